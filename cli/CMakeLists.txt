@@ -1,0 +1,15 @@
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(nlohmann_json REQUIRED)
+
+rtuscope_sources(sources .)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(cli STATIC ${sources})
+rtuscope_strict(cli)
+target_compile_definitions(cli PUBLIC RTUSCOPE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(cli PUBLIC sniffer nlohmann_json::nlohmann_json
+                          PRIVATE Boost::program_options)
+
+add_executable(rtuscope main.cpp)
+rtuscope_strict(rtuscope)
+target_link_libraries(rtuscope PRIVATE cli)
+set_target_properties(rtuscope PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,37 @@
+# What every target of the project shares.
+
+# Sets `variable` to the C++ sources under the given folders of the current directory.
+function(rtuscope_sources variable)
+  list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Gives a product target the include root and the strict warnings.
+function(rtuscope_strict target)
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
+    -Wnon-virtual-dtor -Wimplicit-fallthrough
+    # Designated initialisers leave members to their defaults on purpose.
+    -Wno-missing-field-initializers
+    # GCC 12 reports overlapping copies inside std::string that do not exist (GCC bug 105329).
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+    $<$<BOOL:${RTUSCOPE_WERROR}>:-Werror>)
+endfunction()
+
+# Embeds text files in `target`. Including "<name>.inc" yields `{"stem", R"(text)"},` for each.
+function(rtuscope_embed target name)
+  set(rows "")
+  foreach(path IN LISTS ARGN)
+    get_filename_component(stem ${path} NAME_WE)
+    file(READ ${path} text)
+    string(APPEND rows "{\"${stem}\", R\"embedded(${text})embedded\"},\n")
+  endforeach()
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/embedded)
+  file(WRITE ${folder}/${name}.new "${rows}")
+  file(COPY_FILE ${folder}/${name}.new ${folder}/${name}.inc ONLY_IF_DIFFERENT)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  target_include_directories(${target} PRIVATE ${folder})
+  target_compile_options(${target} PRIVATE -Wno-overlength-strings)
+endfunction()

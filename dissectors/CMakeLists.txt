@@ -1,0 +1,9 @@
+find_package(tomlplusplus REQUIRED)
+
+rtuscope_sources(sources modbus record devices text)
+add_library(dissectors STATIC ${sources})
+rtuscope_strict(dissectors)
+target_link_libraries(dissectors PUBLIC fmt::fmt PRIVATE tomlplusplus::tomlplusplus)
+
+file(GLOB maps CONFIGURE_DEPENDS devices/maps/*.toml)
+rtuscope_embed(dissectors built_in_maps ${maps})

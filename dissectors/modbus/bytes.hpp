@@ -1,0 +1,43 @@
+// Bytes as they travel on the wire.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rtuscope {
+
+using Bytes = std::vector<std::uint8_t>;
+using ByteView = std::span<const std::uint8_t>;
+
+// The 16 bits at `offset`, high byte first.
+inline std::uint16_t word_at(ByteView bytes, std::size_t offset) {
+  return static_cast<std::uint16_t>(bytes[offset] << 8 | bytes[offset + 1]);
+}
+
+inline void append_word(Bytes& bytes, std::uint16_t word) {
+  bytes.push_back(static_cast<std::uint8_t>(word >> 8));
+  bytes.push_back(static_cast<std::uint8_t>(word));
+}
+
+bool same_bytes(ByteView a, ByteView b);
+
+// "0103ff": the form in JSON and CSV.
+std::string to_hex(ByteView bytes);
+
+// "01 03 FF": the form for people.
+std::string to_spaced_hex(ByteView bytes);
+
+// The bytes that pairs of hex digits spell. Other characters are passed over.
+Bytes from_hex(std::string_view text);
+
+// The value of a hex digit, or -1.
+constexpr int hex_digit(char c) {
+  if (c >= '0' && c <= '9') return c - '0';
+  const int letter = (c | 0x20) - 'a';
+  return letter >= 0 && letter < 6 ? letter + 10 : -1;
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,55 @@
+// Baud rate and character format, and the times that follow from them.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+namespace rtuscope {
+
+using Duration = std::chrono::nanoseconds;
+
+// Since the Unix epoch or, for inputs with relative times, since their start.
+using Time = std::chrono::nanoseconds;
+
+inline double to_ms(Duration duration) {
+  return std::chrono::duration<double, std::milli>(duration).count();
+}
+
+inline Duration from_ms(double ms) {
+  return std::chrono::round<Duration>(std::chrono::duration<double, std::milli>(ms));
+}
+
+enum class Parity : std::uint8_t { none, even, odd };
+
+inline constexpr std::array<int, 14> standard_bauds{
+    300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115200, 230400, 460800, 921600};
+
+struct LineSettings {
+  int baud = 9600;
+  Parity parity = Parity::none;
+  int stop_bits = 1;
+
+  bool operator==(const LineSettings&) const = default;
+
+  int character_bits() const { return 9 + (parity == Parity::none ? 0 : 1) + stop_bits; }
+
+  // How long `count` characters take on the wire.
+  Duration characters(double count) const {
+    return Duration(static_cast<std::int64_t>(count * character_bits() * 1e9 / baud));
+  }
+
+  // The silence that ends a frame, and the longest gap allowed inside one. Both are fixed above
+  // 19200 baud (Modbus over Serial Line 1.02, section 2.5.1.1).
+  Duration frame_silence() const { return baud > 19200 ? from_ms(1.75) : characters(3.5); }
+  Duration longest_gap() const { return baud > 19200 ? from_ms(0.75) : characters(1.5); }
+
+  // "9600 8N1"
+  std::string text() const {
+    return std::to_string(baud) + " 8" + "NEO"[static_cast<int>(parity)] +
+           std::to_string(stop_bits);
+  }
+};
+
+}  // namespace rtuscope

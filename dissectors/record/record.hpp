@@ -1,0 +1,64 @@
+// A record: one frame, or a run of bytes that is none, with what is known about it.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "dissectors/modbus/line_settings.hpp"
+#include "dissectors/modbus/pdu.hpp"
+#include "dissectors/record/notes.hpp"
+
+namespace rtuscope {
+
+// Captures store these numbers.
+enum class Kind : std::uint8_t { request, response, exception, echo, damaged, noise };
+
+constexpr std::string_view kind_name(Kind kind) {
+  constexpr std::array<std::string_view, 6> names{"request", "response", "exception",
+                                                  "echo",    "damaged",  "noise"};
+  return names[static_cast<std::size_t>(kind)];
+}
+
+// Which way bytes went, where a log says so or each way has its own wire. Captures store these.
+enum class Side : std::uint8_t { unknown, sent, received };
+
+// When a record was on the wire.
+struct Timing {
+  Time start{};            // Of its first byte.
+  Time end{};              // Of its last byte.
+  Duration uncertainty{};  // How far off each of the two may be.
+
+  bool operator==(const Timing&) const = default;
+};
+
+// From the end of the request's last byte to the end of the reply's first.
+struct ResponseTime {
+  Duration value{};
+  Duration uncertainty{};
+
+  bool operator==(const ResponseTime&) const = default;
+};
+
+struct Record {
+  std::uint64_t n = 0;
+  std::uint8_t channel = 0;
+  Side side = Side::unknown;
+  Kind kind = Kind::noise;
+  Bytes bytes;  // Never empty. At least four bytes where intact().
+  std::optional<Timing> timing;
+  std::optional<Range> range;  // A reply has that of its request.
+  std::uint64_t request = 0;   // In a reply or an echo, the n of its request; else 0.
+  std::optional<ResponseTime> response;
+  Notes notes;
+
+  bool operator==(const Record&) const = default;
+
+  // Whether it is a frame with a good CRC. Only then do unit() and function() mean something.
+  bool intact() const { return kind != Kind::damaged && kind != Kind::noise; }
+  bool is_reply() const { return kind == Kind::response || kind == Kind::exception; }
+  std::uint8_t unit() const { return bytes[0]; }
+  std::uint8_t function() const { return bytes[1] & ~exception_bit & 0xFF; }
+  std::uint8_t exception() const { return bytes[2]; }
+};
+
+}  // namespace rtuscope

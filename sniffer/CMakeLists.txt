@@ -1,0 +1,6 @@
+pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
+
+rtuscope_sources(sources .)
+add_library(sniffer STATIC ${sources})
+rtuscope_strict(sniffer)
+target_link_libraries(sniffer PUBLIC dissectors Threads::Threads PRIVATE PkgConfig::serialport)

@@ -1,0 +1,1 @@
+#include "sniffer/framing/read.hpp"

@@ -1,0 +1,14 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+rtuscope_sources(sources support)
+add_library(test_support STATIC ${sources})
+target_link_libraries(test_support PUBLIC cli)
+
+rtuscope_sources(sources dissectors sniffer conformance cli)
+add_executable(unit_tests ${sources})
+target_link_libraries(unit_tests PRIVATE test_support GTest::gmock_main rapidcheck)
+target_compile_definitions(unit_tests PRIVATE RTUSCOPE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Optimising GoogleTest's macros takes far longer than running them.
+target_compile_options(unit_tests PRIVATE -O0)
+add_test(NAME unit_tests COMMAND unit_tests)
