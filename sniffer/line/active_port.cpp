@@ -1,0 +1,48 @@
+#include "sniffer/line/active_port.hpp"
+
+#include <cerrno>
+
+#include "sniffer/line/back_ends.hpp"
+#include "sniffer/line/clock.hpp"
+#include "sniffer/line/stop.hpp"
+
+namespace rtuscope {
+
+ActivePort::ActivePort(const std::string& name, const PortOptions& options)
+    : port_(open_any_port(name, options, PortUse::talk)) {}
+
+ActivePort ActivePort::create_link(const std::string& link) {
+  return ActivePort(create_pseudo_terminal(link));
+}
+
+void ActivePort::write(ByteView bytes) {
+  // Enough for two of the longest frames at 300 baud.
+  constexpr std::chrono::seconds patience(20);
+  int error = 0;
+  port_->begin_sending();
+  while (!bytes.empty() && error == 0) {
+    const std::ptrdiff_t count = port_->write_some(bytes);
+    if (count >= 0) {
+      bytes = bytes.subspan(count);
+    } else if (errno != EAGAIN && errno != EINTR) {
+      error = errno;
+    } else if (!wait_writable(port_->handle(), now() + patience)) {
+      if (stop_requested()) break;
+      error = ETIMEDOUT;
+    }
+  }
+  port_->end_sending();
+  if (error != 0) {
+    throw PortLost("cannot send on {}: {}; check that it is still connected", name(),
+                   system_reason(error));
+  }
+}
+
+std::optional<Read> ActivePort::read(std::optional<Time> deadline) {
+  while ((wait_readable({port_->handle(), stop_handle()}, deadline) & 1) != 0) {
+    if (auto waiting = port_->read_waiting()) return waiting;
+  }
+  return std::nullopt;
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,37 @@
+// A port that may also send, for masters and simulated devices.
+#pragma once
+
+#include "sniffer/line/port.hpp"
+
+namespace rtuscope {
+
+// Reading and writing throw PortLost. One thread may read while another writes.
+class ActivePort {
+ public:
+  ActivePort(const std::string& name, const PortOptions& options);
+
+  // Makes a pseudo-terminal that other programs open at `link`, for as long as the result lives.
+  static ActivePort create_link(const std::string& link);
+
+  const std::string& name() const { return port_->name(); }
+  PortKind kind() const { return port_->kind(); }
+  void set_settings(const LineSettings& settings) { port_->set_settings(settings); }
+
+  // Hands all the bytes to the driver. With RTS keyed, it also waits until they have left.
+  // Input is never flushed: that would take a fast reply along with an echo.
+  void write(ByteView bytes);
+
+  // Waits until the driver has sent everything. A USB adapter may still hold some bytes.
+  void drain() { port_->drain(); }
+
+  // The next bytes, which last until the next call; nothing at the deadline or on a stop request.
+  // Bytes that are waiting are returned even after the deadline.
+  std::optional<Read> read(std::optional<Time> deadline);
+
+ private:
+  explicit ActivePort(std::unique_ptr<Port> port) : port_(std::move(port)) {}
+
+  std::unique_ptr<Port> port_;
+};
+
+}  // namespace rtuscope

@@ -1,0 +1,47 @@
+// The three kinds of port, and what the two that are terminals share. For use inside this folder.
+#pragma once
+
+#include "sniffer/line/port.hpp"
+#include "sniffer/line/waiting.hpp"
+
+namespace rtuscope {
+
+enum class PortUse : std::uint8_t { listen, talk };
+
+inline constexpr std::string_view tcp_prefix = "tcp://";
+
+std::unique_ptr<Port> open_any_port(const std::string& name, const PortOptions& options,
+                                    PortUse use);
+std::unique_ptr<Port> open_serial_port(const std::string& name, const PortOptions& options,
+                                       PortUse use);
+std::unique_ptr<Port> open_pseudo_terminal(const std::string& name, const PortOptions& options,
+                                           PortUse use);
+std::unique_ptr<Port> open_tcp_port(const std::string& name, const PortOptions& options);
+
+// The far end of a new pseudo-terminal, whose near end other programs open at `link`.
+std::unique_ptr<Port> create_pseudo_terminal(const std::string& link);
+
+// Differs each time that a symbolic link is made anew; empty if `name` is none.
+std::string link_identity(const std::string& name);
+
+[[noreturn]] void throw_cannot_open(const std::string& name, int error);
+
+// Opens a terminal device and locks it, or throws without having changed it.
+Handle open_terminal(const std::string& name, PortUse use);
+
+// Makes every byte pass unchanged, with no echo and no flow control. Keeps waiting input.
+void make_transparent(int handle, const std::string& name);
+
+// Keeps other programs from opening a terminal for as long as it lives.
+class ExclusiveUse {
+ public:
+  explicit ExclusiveUse(int handle);
+  ExclusiveUse(const ExclusiveUse&) = delete;
+  ExclusiveUse& operator=(const ExclusiveUse&) = delete;
+  ~ExclusiveUse();
+
+ private:
+  int handle_;
+};
+
+}  // namespace rtuscope

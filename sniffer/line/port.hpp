@@ -1,0 +1,73 @@
+// A way onto a bus: a serial port, a pseudo-terminal or a serial server.
+#pragma once
+
+#include <memory>
+
+#include "dissectors/text/error.hpp"
+#include "sniffer/framing/read.hpp"
+
+namespace rtuscope {
+
+// Only a serial port has a wire of its own, and so line settings, RTS and DTR that mean something.
+enum class PortKind : std::uint8_t { serial, pseudo_terminal, tcp };
+
+// The last two key a driver: RTS is on, or off, only while an ActivePort sends.
+enum class Rts : std::uint8_t { off, on, on_to_send, off_to_send };
+
+struct PortOptions {
+  LineSettings settings;
+  Rts rts = Rts::off;
+  bool dtr = false;
+  Duration connect_timeout = std::chrono::seconds(5);
+};
+
+// The adapter was unplugged, or the other end closed.
+class PortLost : public Error {
+ public:
+  using Error::Error;
+};
+
+// It can only listen. To send, use an ActivePort.
+class Port {
+ public:
+  Port(const Port&) = delete;
+  Port& operator=(const Port&) = delete;
+  virtual ~Port() = default;
+
+  const std::string& name() const { return name_; }
+  virtual PortKind kind() const = 0;
+  virtual void set_settings(const LineSettings& settings) = 0;
+
+  // The bytes that are waiting, stamped; they last until the next call. Never blocks, and throws
+  // PortLost.
+  std::optional<Read> read_waiting();
+
+  // What to wait on for bytes.
+  virtual int handle() const = 0;
+
+ protected:
+  explicit Port(std::string name) : name_(std::move(name)) {}
+
+ private:
+  friend class ActivePort;
+
+  // What the driver has counted since the last call.
+  virtual Notes line_errors() { return {}; }
+
+  // As write(2).
+  virtual std::ptrdiff_t write_some(ByteView bytes);
+  virtual void begin_sending() {}
+  virtual void drain() {}
+  virtual void end_sending() {}
+
+  std::string name_;
+  std::array<std::uint8_t, 4096> buffer_{};
+};
+
+// Takes the port exclusively. Throws an Error with the cause and the cure.
+std::unique_ptr<Port> open_port(const std::string& name, const PortOptions& options);
+
+// Whether the name is meant as a port, present or not, rather than as a file. Opens nothing.
+bool is_port(const std::string& name);
+
+}  // namespace rtuscope

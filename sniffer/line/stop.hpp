@@ -1,0 +1,19 @@
+// The request to end a live run cleanly. It wakes every wait in this folder.
+#pragma once
+
+namespace rtuscope {
+
+// From now on SIGINT, SIGTERM, SIGHUP and SIGPIPE request a stop. Another SIGINT or SIGTERM, two
+// seconds or more after the first, ends the program: its output may be blocked for good.
+void catch_stop_signals();
+
+void request_stop();
+bool stop_requested();
+
+// Withdraws the request, so that another run can follow in the same process.
+void clear_stop();
+
+// Readable while a stop is requested.
+int stop_handle();
+
+}  // namespace rtuscope

@@ -1,0 +1,30 @@
+#include "sniffer/line/terminal.hpp"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <initializer_list>
+
+namespace rtuscope {
+
+bool stdin_is_terminal() {
+  return isatty(STDIN_FILENO) != 0;
+}
+
+bool stdout_is_terminal() {
+  return isatty(STDOUT_FILENO) != 0;
+}
+
+bool stderr_is_terminal() {
+  return isatty(STDERR_FILENO) != 0;
+}
+
+std::optional<int> terminal_width() {
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+    winsize size{};
+    if (ioctl(stream, TIOCGWINSZ, &size) == 0 && size.ws_col > 0) return size.ws_col;
+  }
+  return std::nullopt;
+}
+
+}  // namespace rtuscope
