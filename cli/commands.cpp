@@ -8,7 +8,9 @@
 namespace rtuscope {
 
 std::vector<Command> all_commands() {
-  return {};
+  return {
+      ports_command(),
+  };
 }
 
 Exit run_command(const std::vector<std::string>& words) {
