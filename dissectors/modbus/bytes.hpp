@@ -22,6 +22,11 @@ inline void append_word(Bytes& bytes, std::uint16_t word) {
   bytes.push_back(static_cast<std::uint8_t>(word));
 }
 
+// What a receiver makes of a glitch on a line that nobody drives.
+constexpr bool is_stray_byte(std::uint8_t byte) {
+  return byte == 0x00 || byte == 0xFF;
+}
+
 bool same_bytes(ByteView a, ByteView b);
 
 // "0103ff": the form in JSON and CSV.

@@ -26,7 +26,7 @@ enum class Side : std::uint8_t { unknown, sent, received };
 struct Timing {
   Time start{};            // Of its first byte.
   Time end{};              // Of its last byte.
-  Duration uncertainty{};  // How far off each of the two may be.
+  Duration uncertainty{};  // How much earlier each of the two may really have been.
 
   bool operator==(const Timing&) const = default;
 };

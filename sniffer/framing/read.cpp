@@ -1,1 +1,0 @@
-#include "sniffer/framing/read.hpp"
