@@ -1,0 +1,125 @@
+#include "cli/output/listing.hpp"
+
+#include <cstdlib>
+
+#include "cli/output/data_lines.hpp"
+#include "dissectors/text/error.hpp"
+#include "dissectors/text/words.hpp"
+
+namespace rtuscope {
+namespace {
+
+// What a pipe holds, and it stays in the processor's cache.
+constexpr std::size_t listing_buffer_size = 64 * 1024;
+
+// Numbers and ranges, such as "1,5-7", from each time that the option is given.
+std::optional<std::bitset<256>> listing_filter(const Arguments& arguments, std::string_view name,
+                                               std::int64_t most) {
+  if (!arguments.has(name)) return std::nullopt;
+  std::bitset<256> chosen;
+  for (const std::string& list : arguments.all(name)) {
+    auto parts = split(list, ',');
+    if (parts.empty()) parts.emplace_back(list);
+    for (const std::string_view part : parts) {
+      const std::size_t dash = part.find('-');
+      const auto first = parse_integer(part.substr(0, dash));
+      const auto last =
+          dash == std::string_view::npos ? first : parse_integer(part.substr(dash + 1));
+      if (!first || !last || *first > *last || *last > most) {
+        throw Error("--{} takes numbers from 0 to {}, such as 3 or 1,4-6, not '{}'", name, most,
+                    part);
+      }
+      for (std::int64_t number = *first; number <= *last; ++number) chosen.set(number);
+    }
+  }
+  return chosen;
+}
+
+bool listing_has_color(ListingOptions::Color color, const OutputFile& file) {
+  if (color != ListingOptions::Color::automatic) return color == ListingOptions::Color::always;
+  const char* no_color = std::getenv("NO_COLOR");
+  const char* terminal = std::getenv("TERM");
+  return file.is_terminal() && (no_color == nullptr || *no_color == '\0') &&
+         (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
+}  // namespace
+
+Options listing_options() {
+  return {
+      {"format", "FORMAT", "text (the default), jsonl or csv"},
+      {"unit", "LIST", "list only these units, such as 1,4-6; repeatable"},
+      {"function", "LIST", "list only these function codes; repeatable"},
+      {"errors", "", "list only exceptions, damaged frames, noise and other faults"},
+      {"hex", "", "show each frame's bytes in the text listing"},
+      {"color", "WHEN", "auto (on a terminal, the default), always or never"},
+  };
+}
+
+ListingOptions parse_listing_options(const Arguments& arguments) {
+  return {
+      .format =
+          static_cast<ListingOptions::Format>(arguments.choice("format", {"text", "jsonl", "csv"})),
+      .color = static_cast<ListingOptions::Color>(
+          arguments.choice("color", {"auto", "always", "never"})),
+      .units = listing_filter(arguments, "unit", 255),
+      .functions = listing_filter(arguments, "function", 127),
+      .errors_only = arguments.has("errors"),
+      .hex = arguments.has("hex"),
+  };
+}
+
+bool shows_fault(const Record& record) {
+  constexpr std::uint64_t faults = [] {
+    std::uint64_t bits = 0;
+    for (const Note note :
+         {Note::overrun, Note::parity_error, Note::framing_error, Note::short_gap, Note::frame_gap,
+          Note::retry, Note::late, Note::second_reply, Note::wrong_unit, Note::wrong_function,
+          Note::wrong_length, Note::wrong_content, Note::broadcast_answered, Note::implausible,
+          Note::slow}) {
+      bits |= Notes::bit(note);
+    }
+    return bits;
+  }();
+  return !record.intact() || record.kind == Kind::exception || (record.notes.bits & faults) != 0;
+}
+
+Listing::Listing(const ListingOptions& options, const std::string& path)
+    : options_(options),
+      file_(path),
+      text_lines_(listing_has_color(options.color, file_), options.hex) {
+  if (options_.format == ListingOptions::Format::csv) buffer_.add(csv_header);
+}
+
+Listing::~Listing() {
+  try {
+    flush();
+  } catch (const std::exception&) {
+    // The run is already ending for another reason, and that is the one to report.
+  }
+}
+
+bool Listing::selects(const Record& record) const {
+  if (options_.errors_only && !shows_fault(record)) return false;
+  if (options_.units && !(record.intact() && (*options_.units)[record.unit()])) return false;
+  return !options_.functions || (record.intact() && (*options_.functions)[record.function()]);
+}
+
+void Listing::write(const Record& record, const Decoded& decoded) {
+  if (!selects(record)) return;
+  switch (options_.format) {
+    case ListingOptions::Format::text: text_lines_.append(buffer_, record, decoded); break;
+    case ListingOptions::Format::jsonl: append_json_line(buffer_, record, decoded); break;
+    case ListingOptions::Format::csv: append_csv_line(buffer_, cell_, record, decoded); break;
+  }
+  if (buffer_.size() >= listing_buffer_size) flush();
+}
+
+void Listing::flush() {
+  // Cleared first, so that nothing is written twice after a failure. The characters stay put.
+  const std::string_view text = buffer_.view();
+  buffer_.clear();
+  file_.write(text);
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,74 @@
+// The compact encoding inside our packet tags: numbered fields that a reader may pass over.
+//
+// A field is a key, then a number or a counted run of bytes. The key is twice the field's number,
+// plus one for a run. Keys, numbers and counts are LEB128. A key of 0 ends the list.
+#pragma once
+
+#include <optional>
+
+#include "dissectors/modbus/bytes.hpp"
+
+namespace rtuscope {
+
+struct PacketField {
+  std::uint64_t id = 0;
+  std::uint64_t number = 0;
+  ByteView run;
+};
+
+// Zigzag, which keeps small negative numbers short.
+constexpr std::uint64_t fold_sign(std::int64_t value) {
+  return static_cast<std::uint64_t>(value) << 1 ^ static_cast<std::uint64_t>(value >> 63);
+}
+
+constexpr std::int64_t unfold_sign(std::uint64_t value) {
+  return static_cast<std::int64_t>(value >> 1 ^ (0 - (value & 1)));
+}
+
+inline void append_leb128(Bytes& out, std::uint64_t value) {
+  for (; value >= 0x80; value >>= 7) out.push_back(static_cast<std::uint8_t>(value | 0x80));
+  out.push_back(static_cast<std::uint8_t>(value));
+}
+
+inline void append_number_field(Bytes& out, std::uint64_t id, std::uint64_t value) {
+  append_leb128(out, id * 2);
+  append_leb128(out, value);
+}
+
+inline void append_text_field(Bytes& out, std::uint64_t id, std::string_view text) {
+  append_leb128(out, id * 2 + 1);
+  append_leb128(out, text.size());
+  out.insert(out.end(), text.begin(), text.end());
+}
+
+// Takes a number off the front of `bytes`; nothing if it is cut short or too long.
+inline std::optional<std::uint64_t> take_leb128(ByteView& bytes) {
+  std::uint64_t value = 0;
+  for (std::size_t i = 0; i < bytes.size() && i < 10; ++i) {
+    value |= static_cast<std::uint64_t>(bytes[i] & 0x7F) << (7 * i);
+    if (bytes[i] >= 0x80) continue;
+    bytes = bytes.subspan(i + 1);
+    return value;
+  }
+  return std::nullopt;
+}
+
+// Calls `visit` with each field. False if the list is broken.
+template <typename Visit>
+bool for_each_field(ByteView bytes, Visit visit) {
+  while (!bytes.empty() && bytes[0] != 0) {
+    const auto key = take_leb128(bytes);
+    const auto value = take_leb128(bytes);
+    if (!key || !value) return false;
+    if (*key % 2 == 0) {
+      visit(PacketField{*key / 2, *value, {}});
+      continue;
+    }
+    if (*value > bytes.size()) return false;
+    visit(PacketField{*key / 2, 0, bytes.first(*value)});
+    bytes = bytes.subspan(*value);
+  }
+  return true;
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,278 @@
+#include "dissectors/record/packet.hpp"
+
+#include <algorithm>
+
+#include "dissectors/modbus/crc.hpp"
+#include "dissectors/record/fields.hpp"
+#include "dissectors/text/error.hpp"
+
+namespace rtuscope {
+namespace {
+
+// It changes only when an older reader would misread a packet. New fields do not change it.
+constexpr std::uint8_t packet_version = 1;
+
+// From Wireshark's wsutil/exported_pdu_tlvs.h, but for the last two.
+namespace pdu_tag {
+constexpr std::uint16_t end = 0;
+constexpr std::uint16_t dissector = 12;
+constexpr std::uint16_t source_port = 25;
+constexpr std::uint16_t destination_port = 26;
+constexpr std::uint16_t direction = 35;
+constexpr std::uint16_t record = 0x5254;   // "RT"
+constexpr std::uint16_t devices = 0x5244;  // "RD"
+}  // namespace pdu_tag
+
+namespace record_field {
+enum : std::uint8_t {
+  n = 1,
+  kind,
+  channel,
+  side,
+  start,
+  span,
+  uncertainty,
+  address,
+  count,
+  request,
+  response,
+  response_uncertainty,
+  notes,
+  baud,
+  parity,
+  stop_bits,
+  limit,
+};
+}  // namespace record_field
+
+namespace device_field {
+enum : std::uint8_t { spec = 1, map_text, same_map_as };
+}  // namespace device_field
+
+constexpr std::uint16_t pdu_device_port = 502;
+constexpr std::uint16_t pdu_master_port = 49152;
+constexpr std::size_t longest_pdu_tag = 0xFFFC;
+// Wireshark refuses a file with a packet of over 256 KiB.
+constexpr std::size_t most_stored_map_bytes = 200'000;
+constexpr std::size_t most_stored_devices = 256;
+
+template <typename Fill>
+void append_pdu_tag(Bytes& out, std::uint16_t tag, Fill fill) {
+  append_word(out, tag);
+  append_word(out, 0);
+  const std::size_t start = out.size();
+  fill();
+  while ((out.size() - start) % 4 != 0) out.push_back(0);
+  out[start - 2] = static_cast<std::uint8_t>((out.size() - start) >> 8);
+  out[start - 1] = static_cast<std::uint8_t>(out.size() - start);
+}
+
+void append_port_tags(Bytes& out, bool from_device) {
+  for (const std::uint16_t tag : {pdu_tag::source_port, pdu_tag::destination_port}) {
+    const bool device = from_device == (tag == pdu_tag::source_port);
+    append_pdu_tag(out, tag, [&] {
+      append_word(out, 0);
+      append_word(out, device ? pdu_device_port : pdu_master_port);
+    });
+  }
+}
+
+void append_record_fields(Bytes& out, const Record& record, const LineSettings& line) {
+  const auto put = [&](std::uint8_t id, auto value) {
+    append_number_field(out, id, static_cast<std::uint64_t>(value));
+  };
+  const auto put_unless_zero = [&](std::uint8_t id, auto value) {
+    if (static_cast<std::uint64_t>(value) != 0) put(id, value);
+  };
+  out.push_back(packet_version);
+  put(record_field::n, record.n);
+  put(record_field::kind, record.kind);
+  put_unless_zero(record_field::channel, record.channel);
+  put_unless_zero(record_field::side, record.side);
+  if (const auto& timing = record.timing) {
+    put(record_field::start, fold_sign(timing->start.count()));
+    put(record_field::span, fold_sign((timing->end - timing->start).count()));
+    put(record_field::uncertainty, timing->uncertainty.count());
+  }
+  if (record.range) {
+    put(record_field::address, record.range->address);
+    put(record_field::count, record.range->count);
+  }
+  put_unless_zero(record_field::request, record.request);
+  if (record.response) {
+    put(record_field::response, fold_sign(record.response->value.count()));
+    put(record_field::response_uncertainty, record.response->uncertainty.count());
+  }
+  put_unless_zero(record_field::notes, record.notes.bits);
+  put(record_field::baud, line.baud);
+  put_unless_zero(record_field::parity, line.parity);
+  put(record_field::stop_bits, line.stop_bits);
+}
+
+void append_device_tags(Bytes& out, const std::vector<StoredDevice>& devices) {
+  Bytes fields;
+  for (auto device = devices.begin(); device != devices.end(); ++device) {
+    append_text_field(fields, device_field::spec, device->spec);
+    if (device->map_text.empty()) continue;
+    const auto same = std::find_if(devices.begin(), device, [&](const StoredDevice& earlier) {
+      return earlier.map_text == device->map_text;
+    });
+    if (same != device) {
+      append_number_field(fields, device_field::same_map_as, same - devices.begin());
+    } else if (fields.size() + device->map_text.size() <= most_stored_map_bytes) {
+      append_text_field(fields, device_field::map_text, device->map_text);
+    }
+  }
+  ByteView rest = fields;
+  do {
+    const ByteView part = rest.first(std::min(rest.size(), longest_pdu_tag));
+    append_pdu_tag(out, pdu_tag::devices, [&] { out.insert(out.end(), part.begin(), part.end()); });
+    rest = rest.subspan(part.size());
+  } while (!rest.empty());
+}
+
+bool parse_device_fields(ByteView fields, std::vector<StoredDevice>& devices) {
+  if (fields.size() > 2 * most_stored_map_bytes) return false;
+  bool valid = true;
+  std::size_t copied = 0;  // Bounded, or a small packet could fill the memory.
+  const bool whole = for_each_field(fields, [&](const PacketField& field) {
+    if (field.id == device_field::spec) {
+      valid = valid && devices.size() < most_stored_devices;
+      if (valid) devices.push_back({{field.run.begin(), field.run.end()}, {}});
+    } else if (field.id == device_field::map_text && !devices.empty()) {
+      devices.back().map_text.assign(field.run.begin(), field.run.end());
+    } else if (field.id == device_field::same_map_as && field.number < devices.size()) {
+      copied += devices[field.number].map_text.size();
+      if (copied <= 64 * most_stored_map_bytes) {
+        devices.back().map_text = devices[field.number].map_text;
+      }
+    }
+  });
+  return whole && valid;
+}
+
+struct RecordFields {
+  std::array<std::uint64_t, record_field::limit> value{};
+  std::array<bool, record_field::limit> present{};
+
+  Duration signed_time(std::size_t id) const { return Duration(unfold_sign(value[id])); }
+
+  bool in_range() const {
+    namespace id = record_field;
+    const auto longest = static_cast<std::uint64_t>(longest_duration.count());
+    const Time start = signed_time(id::start);
+    return present[id::kind] && value[id::kind] <= static_cast<std::uint64_t>(Kind::noise) &&
+           value[id::channel] <= 1 && value[id::side] <= 2 && start >= -longest_duration &&
+           start <= latest_time && value[id::span] <= longest &&
+           value[id::uncertainty] <= longest && value[id::response] <= longest &&
+           value[id::response_uncertainty] <= longest && value[id::address] <= 0xFFFF &&
+           value[id::count] <= 0xFFFF && value[id::baud] >= 1 && value[id::baud] <= 1'000'000'000 &&
+           value[id::parity] <= 2 && value[id::stop_bits] >= 1 && value[id::stop_bits] <= 2;
+  }
+};
+
+bool parse_record_fields(ByteView tag, Packet& packet) {
+  namespace id = record_field;
+  if (tag.empty() || tag[0] == 0) return false;
+  if (tag[0] > packet_version) {
+    throw Error(
+        "the capture has version {} of rtuscope's encoding and this program reads version "
+        "{}; update rtuscope",
+        tag[0], packet_version);
+  }
+  RecordFields fields;
+  const bool whole = for_each_field(tag.subspan(1), [&](const PacketField& field) {
+    if (field.id >= id::limit) return;
+    fields.value[field.id] = field.number;
+    fields.present[field.id] = true;
+  });
+  if (!whole || !fields.in_range() || packet.payload.empty()) return false;
+
+  const auto& value = fields.value;
+  Record& record = packet.record;
+  record = {.n = value[id::n],
+            .channel = static_cast<std::uint8_t>(value[id::channel]),
+            .side = static_cast<Side>(value[id::side]),
+            .kind = static_cast<Kind>(value[id::kind]),
+            .bytes = std::move(record.bytes),  // Keeps its allocation.
+            .request = value[id::request],
+            .notes = {value[id::notes] & (~0ULL >> (64 - note_count))}};
+  record.bytes.assign(packet.payload.begin(), packet.payload.end());
+  if (fields.present[id::start]) {
+    const Time start = fields.signed_time(id::start);
+    record.timing = {start, start + fields.signed_time(id::span), Duration(value[id::uncertainty])};
+  }
+  if (fields.present[id::address]) {
+    record.range = {static_cast<std::uint16_t>(value[id::address]),
+                    static_cast<std::uint16_t>(value[id::count])};
+  }
+  if (fields.present[id::response]) {
+    record.response = {fields.signed_time(id::response), Duration(value[id::response_uncertainty])};
+  }
+  packet.line = {static_cast<int>(value[id::baud]), static_cast<Parity>(value[id::parity]),
+                 static_cast<int>(value[id::stop_bits])};
+  return !record.intact() || crc_ok(record.bytes);
+}
+
+void parse_standard_tag(std::uint16_t tag, ByteView value, Packet& packet) {
+  if (tag == pdu_tag::dissector) {
+    const std::string_view name(reinterpret_cast<const char*>(value.data()), value.size());
+    packet.dissector = name.substr(0, name.find('\0'));
+  }
+  if (value.size() != 4 || word_at(value, 0) != 0) return;
+  const std::uint16_t number = word_at(value, 2);
+  Side side = Side::unknown;
+  if (tag == pdu_tag::direction && number <= 1) side = number == 0 ? Side::sent : Side::received;
+  if (tag == pdu_tag::source_port && number == pdu_device_port) side = Side::received;
+  if (tag == pdu_tag::destination_port && number == pdu_device_port) side = Side::sent;
+  if (side == Side::unknown) return;
+  // Tags that disagree, such as port 502 at both ends, tell nothing.
+  packet.side = packet.side == Side::unknown || packet.side == side ? side : Side::unknown;
+}
+
+}  // namespace
+
+void append_packet(Bytes& out, const Record& record, const LineSettings& line,
+                   const std::vector<StoredDevice>* devices) {
+  const std::string_view dissector = record.kind == Kind::noise ? "data" : "mbrtu";
+  append_pdu_tag(out, pdu_tag::dissector,
+                 [&] { out.insert(out.end(), dissector.begin(), dissector.end()); });
+  if (record.intact()) append_port_tags(out, record.is_reply());
+  append_pdu_tag(out, pdu_tag::record, [&] { append_record_fields(out, record, line); });
+  if (devices != nullptr) append_device_tags(out, *devices);
+  append_pdu_tag(out, pdu_tag::end, [] {});
+  out.insert(out.end(), record.bytes.begin(), record.bytes.end());
+}
+
+void parse_packet(ByteView bytes, Packet& packet) {
+  packet.origin = PacketOrigin::broken;
+  packet.dissector = {};
+  packet.payload = {};
+  packet.side = Side::unknown;
+  packet.devices.reset();
+  std::optional<ByteView> record_tag;
+  Bytes device_fields;
+  for (bool ended = false; !ended;) {
+    if (bytes.size() < 4 || bytes.size() - 4 < word_at(bytes, 2)) return;
+    const std::uint16_t tag = word_at(bytes, 0);
+    const ByteView value = bytes.subspan(4, word_at(bytes, 2));
+    bytes = bytes.subspan(4 + value.size());
+    ended = tag == pdu_tag::end;
+    if (tag == pdu_tag::record) {
+      record_tag = value;
+    } else if (tag == pdu_tag::devices) {
+      packet.devices.emplace();
+      device_fields.insert(device_fields.end(), value.begin(), value.end());
+    } else {
+      parse_standard_tag(tag, value, packet);
+    }
+  }
+  packet.payload = bytes;
+  packet.origin = PacketOrigin::foreign;
+  if (!record_tag) return;
+  const bool valid = parse_record_fields(*record_tag, packet) &&
+                     (!packet.devices || parse_device_fields(device_fields, *packet.devices));
+  packet.origin = valid ? PacketOrigin::ours : PacketOrigin::spoiled;
+}
+
+}  // namespace rtuscope

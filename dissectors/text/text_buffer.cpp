@@ -1,0 +1,75 @@
+#include "dissectors/text/text_buffer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "dissectors/text/words.hpp"
+
+namespace rtuscope {
+namespace {
+
+constexpr std::array<std::uint32_t, 10> decimal_scales{
+    1, 10, 100, 1'000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000, 1'000'000'000};
+
+}  // namespace
+
+void TextBuffer::grow(std::size_t count) {
+  storage_.resize(2 * (size_ + count) + 128);
+}
+
+TextBuffer& TextBuffer::fixed(std::int64_t value, int decimals) {
+  auto magnitude = static_cast<std::uint64_t>(value);
+  if (value < 0) {
+    add('-');
+    magnitude = 0 - magnitude;
+  }
+  number(magnitude / decimal_scales[decimals]);
+  return decimals == 0 ? *this : add('.').digits(magnitude, decimals);
+}
+
+TextBuffer& TextBuffer::trimmed(std::int64_t value, int decimals) {
+  fixed(value, decimals);
+  while (storage_[size_ - 1] == '0' && storage_[size_ - 2] != '.') --size_;
+  return *this;
+}
+
+TextBuffer& TextBuffer::rounded(double value, int decimals) {
+  decimals = std::clamp(decimals, 0, 9);
+  const double scaled = value * decimal_scales[decimals];
+  if (std::abs(scaled) < 1e15) return fixed(std::llround(scaled), decimals);
+  return number(value);
+}
+
+TextBuffer& TextBuffer::hex(ByteView bytes) {
+  char* out = extend(2 * bytes.size());
+  for (const std::uint8_t byte : bytes) {
+    *out++ = "0123456789abcdef"[byte >> 4];
+    *out++ = "0123456789abcdef"[byte & 15];
+  }
+  return *this;
+}
+
+TextBuffer& TextBuffer::spaced_hex(ByteView bytes, std::size_t group) {
+  char* out = extend(3 * bytes.size());
+  std::size_t in_group = 0;
+  for (const std::uint8_t byte : bytes) {
+    if (in_group++ == group) {
+      *out++ = ' ';
+      in_group = 1;
+    }
+    *out++ = "0123456789ABCDEF"[byte >> 4];
+    *out++ = "0123456789ABCDEF"[byte & 15];
+  }
+  size_ = out - storage_.data();
+  return *this;
+}
+
+TextBuffer& TextBuffer::safe(std::string_view text) {
+  if (std::all_of(text.begin(), text.end(), [](char c) { return c >= ' ' && c <= '~'; })) {
+    return add(text);
+  }
+  return add(printable(text));
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,44 @@
+// Reading a capture of any format that we know.
+#pragma once
+
+#include "dissectors/record/packet.hpp"
+#include "sniffer/files/input.hpp"
+#include "sniffer/framing/read.hpp"
+
+namespace rtuscope {
+
+struct ReadOptions {
+  std::string format;  // The name of one of capture_formats(); empty to tell it from the content.
+};
+
+// Takes what a capture holds, in its order. The arguments last only for the call.
+class CaptureSink {
+ public:
+  virtual ~CaptureSink() = default;
+
+  // Bytes that have yet to be framed.
+  virtual void on_read(const Read& read) = 0;
+
+  // A record from one of our own captures. The sink may change it or move from it.
+  virtual void on_record(Record& record) = 0;
+
+  // Comes before the first record, and again at each change.
+  virtual void on_context(const CaptureContext& context) = 0;
+
+  // A whole message that names the file. Each kind of warning comes once.
+  virtual void on_warning(const std::string& message) = 0;
+};
+
+struct CaptureFormat {
+  std::string_view name;
+  bool (*recognises)(ByteView head);
+  void (*read)(Input&, const ReadOptions&, CaptureSink&);
+};
+
+// In the order in which they are tried. The last, raw bytes, takes anything.
+std::span<const CaptureFormat> capture_formats();
+
+// Reads to the end. Throws an Error if the input cannot hold Modbus RTU.
+void read_capture(Input& input, const ReadOptions& options, CaptureSink& sink);
+
+}  // namespace rtuscope

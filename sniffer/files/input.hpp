@@ -1,0 +1,56 @@
+// A stream of bytes from a file, standard input or memory, that can be looked at before it is read.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "sniffer/line/file.hpp"
+
+namespace rtuscope {
+
+// A view lasts until the next call of head(), peek() or skip(). Skipping no more than has been
+// peeked keeps it.
+class Input {
+ public:
+  static constexpr std::size_t head_size = 256 * 1024;
+
+  // "-" is standard input.
+  explicit Input(const std::string& path);
+
+  // The bytes are not copied, and must outlive the Input.
+  explicit Input(ByteView bytes, std::string name = "the input");
+
+  const std::string& name() const { return name_; }
+
+  // How many bytes have been skipped.
+  std::uint64_t position() const { return position_; }
+
+  // `hook` is called just before waiting for a pipe, which is the time to flush the output.
+  void before_blocking(std::function<void()> hook) { before_blocking_ = std::move(hook); }
+
+  // Up to head_size bytes, not consumed; fewer if a pipe is slow. Empty only at the end.
+  ByteView head();
+
+  // All the bytes at hand, not consumed: at least `least` of them, unless the input ends first.
+  ByteView peek(std::size_t least = 1) {
+    while (pending_.size() < least && read_more(least)) {
+    }
+    return pending_;
+  }
+
+  // Consumes `count` bytes. False if the input ends first.
+  bool skip(std::uint64_t count);
+
+ private:
+  bool read_more(std::size_t capacity);
+
+  std::optional<InputFile> file_;  // Empty for memory, and after the end.
+  std::string name_;
+  Bytes buffer_;
+  ByteView pending_;
+  std::uint64_t position_ = 0;
+  bool waited_for_head_ = false;
+  std::function<void()> before_blocking_;
+};
+
+}  // namespace rtuscope
