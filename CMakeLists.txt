@@ -23,6 +23,7 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(dissectors)
 add_subdirectory(sniffer)
+add_subdirectory(conformance)
 add_subdirectory(cli)
 
 if(RTUSCOPE_TESTS)

@@ -6,7 +6,7 @@ list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(cli STATIC ${sources})
 rtuscope_strict(cli)
 target_compile_definitions(cli PUBLIC RTUSCOPE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(cli PUBLIC sniffer nlohmann_json::nlohmann_json
+target_link_libraries(cli PUBLIC conformance nlohmann_json::nlohmann_json
                           PRIVATE Boost::program_options)
 
 add_executable(rtuscope main.cpp)

@@ -12,3 +12,11 @@ target_compile_definitions(unit_tests PRIVATE RTUSCOPE_SOURCE_DIR="${PROJECT_SOU
 # Optimising GoogleTest's macros takes far longer than running them.
 target_compile_options(unit_tests PRIVATE -O0)
 add_test(NAME unit_tests COMMAND unit_tests)
+
+# The programs behind scripts/bench.
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
+foreach(source IN LISTS benchmarks)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+endforeach()
