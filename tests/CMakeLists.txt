@@ -20,3 +20,7 @@ foreach(source IN LISTS benchmarks)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_link_libraries(${name} PRIVATE test_support)
 endforeach()
+
+pkg_check_modules(libmodbus REQUIRED IMPORTED_TARGET libmodbus)
+add_executable(libmodbus_device e2e/peers/libmodbus_device.cpp)
+target_link_libraries(libmodbus_device PRIVATE PkgConfig::libmodbus)
