@@ -39,7 +39,7 @@ Judgement Habits::is_reply(std::optional<Pause> pause) const {
   // A master that moves on sooner than devices answer shows a fault, not its time-out.
   const bool known = shortest_time_out_ && *shortest_time_out_ > reply / 2;
   const Duration limit =
-      known ? (reply + *shortest_time_out_) / 2 : std::max<Duration>(reply * 5 / 2, 150ms);
+      known ? std::max(reply, (reply + *shortest_time_out_) / 2) : std::max<Duration>(reply * 5 / 2, 150ms);
   if (pause->length <= limit) {
     const Duration longest = pause->length + pause->uncertainty;
     return {.yes = true, .sure = longest < (known ? *shortest_time_out_ : limit)};

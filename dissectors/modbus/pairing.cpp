@@ -15,6 +15,11 @@ bool is_mirrored(ByteView frame) {
   return function != nullptr && function->mirrored && fits_request(frame);
 }
 
+// A frame whose bytes alone show that it is a request.
+bool is_plain_request(ByteView frame) {
+  return fits_request(frame) && !fits_reply(frame);
+}
+
 bool has_exception_bit(ByteView frame) {
   return (frame[1] & exception_bit) != 0;
 }
@@ -34,7 +39,8 @@ bool is_garbled_copy(ByteView damaged, ByteView frame) {
   }
   const std::size_t same =
       damaged.size() == frame.size() ? from_start : std::min(from_start + from_end, shorter);
-  return damaged.size() <= frame.size() + 3 && same + 3 >= shorter && same >= 2;
+  return damaged.size() <= frame.size() + 3 && same + 3 >= shorter &&
+ same >= std::min<std::size_t>(shorter, 2);
 }
 
 bool same_unit_and_function(const Record& request, const Record& reply) {
@@ -115,11 +121,13 @@ void Pairer::count_copies(const Record& record) {
 }
 
 void Pairer::note_damage(const Record& record) {
-  if (record.kind == Kind::noise &&
-      (record.bytes.size() < shortest_frame || std::ranges::all_of(record.bytes, is_stray_byte))) {
+  Asked& asked = current();
+  const bool in_time = habits_.is_reply(pause_between(asked.last, record.timing)).yes;
+  // Stray bytes, or a glitch between a request and its reply, change nothing.
+  const bool glitch = record.bytes.size() < shortest_frame && awaits_reply() && in_time;
+  if (record.kind == Kind::noise && (glitch || std::ranges::all_of(record.bytes, is_stray_byte))) {
     return;
   }
-  Asked& asked = current();
   asked.disturbed = true;
   copies_ = 0;
   if (awaits_reply() && !asked.echoed && judge_echo(record, nullptr).yes &&
@@ -132,8 +140,7 @@ void Pairer::note_damage(const Record& record) {
   if (other_wire) return;
   // It may have been another request, and a reply paired with the wrong one shows wrong values.
   const bool was_reply = awaits_reply() && asked.request.unit() != broadcast_unit &&
-                         habits_.is_reply(pause_between(asked.last, record.timing)).yes &&
-                         (record.timing || is_garbled_copy(record.bytes, asked.request.bytes));
+in_time &&                         (record.timing || is_garbled_copy(record.bytes, asked.request.bytes));
   for (Asked& earlier : asked_) earlier.open = false;
   damage_ = record;
   damage_.kind = was_reply ? Kind::response : Kind::damaged;
@@ -166,11 +173,11 @@ void Pairer::pair_intact(Record& record, const Record* following) {
                            (!pause || pause->length - pause->uncertainty < line_.characters(8));
   if (awaits_reply() && !asked.disturbed && !may_be_echo &&
       asked.request.unit() != broadcast_unit) {
-    if (pause && !as_reply && as_request) habits_.saw_time_out(pause->length);
+    if (pause && is_plain_request(record.bytes) && is_plain_request(asked.request.bytes)) habits_.saw_time_out(pause->length);
     if (!asked.copied) habits_.weigh_echo(-1);
   }
   if (copy && record.unit() != broadcast_unit) record.notes.add(Note::retry);
-  if (as_request && !as_reply && record.side != Side::unknown) {
+  if (is_plain_request(record.bytes) && record.side != Side::unknown) {
     master_is_sent_ = std::clamp(master_is_sent_ + (record.side == Side::sent ? 1 : -1), -4, 4);
   }
   take_request(record);
@@ -253,14 +260,13 @@ Judgement Pairer::judge_orphan(const Record& record) const {
     if (first && length > 8 && record.bytes[2] + 5U == length) return {true, false};
   }
   if (damage_.bytes.empty() || record.unit() == broadcast_unit) {
-    const bool again = record.bytes == current().request.bytes && record.side == Side::unknown;
+    const bool again = copies_ > 1 && record.side == Side::unknown;
     return {false, !again || record.timing};
   }
   const Judgement in_time = habits_.is_reply(pause_between(damage_.timing, record.timing));
   const bool alike = is_mirrored(record.bytes)
                          ? is_garbled_copy(damage_.bytes, record.bytes)
-                         : damage_.bytes.size() > 1 && damage_.bytes[0] == record.bytes[0] &&
-                               damage_.bytes[1] == record.bytes[1];
+                         : damage_.bytes[0] == record.bytes[0];
   if (!in_time.yes) return in_time;
   return {alike && damage_.kind != Kind::response, false};
 }

@@ -1,5 +1,7 @@
 #include "sniffer/framing/evidence.hpp"
 
+#include <algorithm>
+
 namespace rtuscope {
 namespace {
 
@@ -88,6 +90,8 @@ float Familiar::vendor_weight(ByteView bytes, const Awaited& awaited) const {
 }
 
 float Familiar::vendor_length_weight(ByteView frame) const {
+  // Function 8 returns data of any even length.
+  if (fits_request(frame)) return 8;
   // One frame in 256 ends in 00 by itself; otherwise that byte is a stray after a shorter frame.
   const float zero_end = frame.back() == 0 && frame.size() > shortest_frame ? -8 : 0;
   if (knows_length(frame)) return zero_end + 8;
