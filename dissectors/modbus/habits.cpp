@@ -8,7 +8,8 @@ namespace {
 using namespace std::chrono_literals;
 
 // An extreme drifts this slowly towards ordinary values, so that one outlier does not rule for ever.
-constexpr int extreme_memory = 256;
+constexpr int reply_memory = 256;
+constexpr int time_out_memory = 8;
 
 // Until the bus shows its own figures: most devices answer within the first, and few masters wait
 // longer than the second.
@@ -19,12 +20,15 @@ constexpr Duration usual_time_out = 1s;
 
 void Habits::saw_reply(Duration after) {
   const Duration slowest = slowest_reply_.value_or(after);
-  slowest_reply_ = std::max(after, slowest - (slowest - after) / extreme_memory);
+  slowest_reply_ = std::max(after, slowest - (slowest - after) / reply_memory);
 }
 
 void Habits::saw_time_out(Duration after) {
   const Duration shortest = shortest_time_out_.value_or(after);
-  shortest_time_out_ = std::min(after, shortest + (after - shortest) / extreme_memory);
+  // A lost reply can make one ordinary pause look like a time-out, so only several such count.
+  const bool odd = slowest_reply_ && after < *slowest_reply_;
+  const Duration drifted = shortest + (after - shortest) / time_out_memory;
+  shortest_time_out_ = odd ? drifted : std::min(after, drifted);
 }
 
 void Habits::weigh_echo(int evidence) {

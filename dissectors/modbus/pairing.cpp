@@ -123,12 +123,10 @@ void Pairer::count_copies(const Record& record) {
 void Pairer::note_damage(const Record& record) {
   Asked& asked = current();
   const bool in_time = habits_.is_reply(pause_between(asked.last, record.timing)).yes;
-  // Stray bytes, or a glitch between a request and its reply, change nothing.
-  const bool glitch = record.bytes.size() < shortest_frame && awaits_reply() && in_time;
-  if (record.kind == Kind::noise && (glitch || std::ranges::all_of(record.bytes, is_stray_byte))) {
-    return;
-  }
+  if (record.kind == Kind::noise && std::ranges::all_of(record.bytes, is_stray_byte)) return;
   asked.disturbed = true;
+  // A glitch between a request and its reply does not part them.
+  if (record.bytes.size() < shortest_frame && awaits_reply() && in_time) return;
   copies_ = 0;
   if (awaits_reply() && !asked.echoed && judge_echo(record, nullptr).yes &&
       habits_.echo_weight() > 0 && is_garbled_copy(record.bytes, asked.request.bytes)) {
