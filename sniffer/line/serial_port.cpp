@@ -107,6 +107,8 @@ class SerialPort final : public Port {
     sp_new_config(&config);
     sp_set_config_baudrate(config, settings.baud);
     sp_set_config_bits(config, 8);
+    // Not optional: version 0.1.1 leaves this field of a new configuration uninitialised.
+    sp_set_config_xon_xoff(config, SP_XONXOFF_DISABLED);
     sp_set_config_parity(config, parities[static_cast<std::size_t>(settings.parity)]);
     sp_set_config_stopbits(config, settings.stop_bits);
     const bool taken = sp_set_config(port_.get(), config) == SP_OK && has(settings, config);
