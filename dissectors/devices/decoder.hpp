@@ -1,0 +1,59 @@
+// The stage that turns the records of mapped units into values, and adds the maps' notes.
+#pragma once
+
+#include "dissectors/devices/learner.hpp"
+#include "dissectors/record/record.hpp"
+
+namespace rtuscope {
+
+class Decoder {
+ public:
+  // Of two assignments for one unit, the later counts.
+  explicit Decoder(std::vector<Assignment> assignments = {});
+
+  // The note `slow` needs these; until then they are the defaults.
+  void set_line_settings(const LineSettings& line) { line_ = line; }
+
+  // Gives a unit its map from now on, in place of any that it had.
+  void assign(Assignment assignment);
+
+  // Takes every record, in order. Replaces the record's map notes and all of `decoded`.
+  void decode(Record& record, Decoded& decoded);
+
+  // With what has been learned so far. find() gives null for a unit without a map.
+  std::vector<Assignment> assignments() const;
+  const Assignment* find(std::uint8_t unit) const;
+
+  // Changes whenever assignments() does.
+  std::uint64_t revision() const { return revision_; }
+
+ private:
+  // What is known of the device that a frame is for.
+  struct Target {
+    const Assignment* device = nullptr;
+    std::optional<std::uint16_t> base;
+    std::optional<ByteOrder> order;
+  };
+
+  // A write takes effect only when its reply comes.
+  struct PendingWrite {
+    std::uint64_t n = 0;
+    Bytes bytes;
+  };
+
+  void index_units();
+  Target target_of(const Record& record) const;
+  void learn(const Record& reply);
+  static void decode_request(Record& record, const Target& target, Decoded& decoded);
+  void decode_reply(Record& record, const Target& target, Decoded& decoded) const;
+  static void add_values(Record& record, const Target& target, Range wire, ByteView data,
+                         Decoded& decoded);
+
+  std::vector<Learner> devices_;
+  std::array<std::vector<std::size_t>, 256> listeners_;  // By unit: several at a generic address.
+  std::array<PendingWrite, 256> writes_;
+  LineSettings line_;
+  std::uint64_t revision_ = 0;
+};
+
+}  // namespace rtuscope

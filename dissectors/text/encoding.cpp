@@ -1,0 +1,143 @@
+#include "dissectors/text/encoding.hpp"
+
+namespace rtuscope {
+namespace {
+
+constexpr char32_t replacement_character = 0xFFFD;
+constexpr char32_t byte_order_mark = 0xFEFF;
+
+struct TextCharacter {
+  char32_t code = 0;
+  std::size_t length = 0;  // 0 if more bytes are needed.
+};
+
+bool is_surrogate(char32_t code) {
+  return code >= 0xD800 && code <= 0xDFFF;
+}
+
+char32_t from_windows_1252(unsigned char byte) {
+  constexpr std::u32string_view from_80 =
+      U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  static_assert(from_80.size() == 32);
+  return byte >= 0x80 && byte < 0xA0 ? from_80[byte - 0x80] : byte;
+}
+
+TextCharacter first_character(std::string_view bytes, bool last) {
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  const TextCharacter alone{from_windows_1252(lead), 1};
+  if (lead < 0xC2 || lead > 0xF4) return alone;
+  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+  char32_t code = lead & (0x7F >> length);
+  for (std::size_t i = 1; i < length; ++i) {
+    if (i == bytes.size()) return last ? alone : TextCharacter{};
+    if ((bytes[i] & 0xC0) != 0x80) return alone;
+    code = code << 6 | (bytes[i] & 0x3F);
+  }
+  const char32_t least = length == 2 ? 0x80 : length == 3 ? 0x800 : 0x10000;
+  return code < least || code > 0x10FFFF || is_surrogate(code) ? alone
+                                                               : TextCharacter{code, length};
+}
+
+void append_code_point(char32_t code, std::string& out) {
+  if (code < 0x80) {
+    out += static_cast<char>(code);
+    return;
+  }
+  const int following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  out += static_cast<char>(0xFF80 >> following | code >> 6 * following);
+  for (int i = following - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
+}
+
+}  // namespace
+
+void TextDecoder::feed(std::string_view bytes, std::string& out) {
+  held_ += bytes;
+  drain(false, out);
+}
+
+void TextDecoder::finish(std::string& out) {
+  drain(true, out);
+}
+
+void TextDecoder::drain(bool last, std::string& out) {
+  if (form_ == Form::unknown) {
+    if (held_.size() < 2 && !last) return;
+    form_ = Form::bytes;
+    if (held_.size() >= 2) {
+      if (held_.starts_with("\xFF\xFE") || (held_[0] != 0 && held_[1] == 0)) {
+        form_ = Form::utf16_little;
+      } else if (held_.starts_with("\xFE\xFF") || (held_[0] == 0 && held_[1] != 0)) {
+        form_ = Form::utf16_big;
+      }
+    }
+  }
+  held_.erase(0, form_ == Form::bytes ? take_utf8(held_, last, out) : take_utf16(held_, last, out));
+}
+
+std::size_t TextDecoder::take_utf8(std::string_view bytes, bool last, std::string& out) {
+  std::size_t at = 0;
+  while (at < bytes.size()) {
+    // Logs are long and nearly all ASCII, so copy that in runs.
+    std::size_t end = at;
+    while (end < bytes.size() && (bytes[end] & 0x80) == 0 && bytes[end] >= ' ') ++end;
+    if (end > at) {
+      out += bytes.substr(at, end - at);
+      started_ = true;
+      after_return_ = false;
+      at = end;
+      continue;
+    }
+    const TextCharacter character = first_character(bytes.substr(at), last);
+    if (character.length == 0) break;
+    put(character.code, out);
+    at += character.length;
+  }
+  return at;
+}
+
+std::size_t TextDecoder::take_utf16(std::string_view bytes, bool last, std::string& out) {
+  const std::size_t high = form_ == Form::utf16_big ? 0 : 1;
+  const auto unit_at = [&](std::size_t i) {
+    return static_cast<char32_t>((bytes[i + high] & 0xFF) << 8 | (bytes[i + 1 - high] & 0xFF));
+  };
+  std::size_t at = 0;
+  for (; at + 2 <= bytes.size(); at += 2) {
+    char32_t code = unit_at(at);
+    if ((code & 0xFC00) == 0xD800) {
+      if (at + 4 > bytes.size() && !last) return at;
+      if (at + 4 <= bytes.size() && (unit_at(at + 2) & 0xFC00) == 0xDC00) {
+        at += 2;
+        code = 0x10000 + ((code & 0x3FF) << 10 | (unit_at(at) & 0x3FF));
+      }
+    }
+    put(is_surrogate(code) ? replacement_character : code, out);
+  }
+  if (!last || at == bytes.size()) return at;
+  put(replacement_character, out);
+  return bytes.size();
+}
+
+void TextDecoder::put(char32_t code, std::string& out) {
+  const bool dropped = (code == byte_order_mark && !started_) || (code == '\n' && after_return_);
+  started_ = true;
+  after_return_ = code == '\r';
+  if (!dropped) append_code_point(after_return_ ? U'\n' : code, out);
+}
+
+std::string decode_text(std::string_view bytes) {
+  std::string text;
+  TextDecoder decoder;
+  decoder.feed(bytes, text);
+  decoder.finish(text);
+  return text;
+}
+
+void append_as_utf8(std::string_view bytes, std::string& out) {
+  while (!bytes.empty()) {
+    const TextCharacter character = first_character(bytes, true);
+    append_code_point(character.code, out);
+    bytes.remove_prefix(character.length);
+  }
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,41 @@
+// Text files as Windows and other tools write them, turned into UTF-8 with plain line feeds.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace rtuscope {
+
+// Takes a file in pieces of any size. UTF-16 is told by its byte order mark or by its zero bytes.
+// Anything else is UTF-8, in which a byte that is not valid is read as Windows-1252. The mark is
+// dropped, and CR LF and a lone CR become LF.
+class TextDecoder {
+ public:
+  // Appends to `out` what is certain so far. At most three bytes are held back.
+  void feed(std::string_view bytes, std::string& out);
+
+  // Appends what was held back.
+  void finish(std::string& out);
+
+ private:
+  enum class Form : std::uint8_t { unknown, bytes, utf16_little, utf16_big };
+
+  void drain(bool last, std::string& out);
+  std::size_t take_utf8(std::string_view bytes, bool last, std::string& out);
+  std::size_t take_utf16(std::string_view bytes, bool last, std::string& out);
+  void put(char32_t code, std::string& out);
+
+  Form form_ = Form::unknown;
+  std::string held_;
+  bool started_ = false;
+  bool after_return_ = false;
+};
+
+// A whole file at once.
+std::string decode_text(std::string_view bytes);
+
+// Appends UTF-8 or Windows-1252 as UTF-8, and leaves line ends as they are.
+void append_as_utf8(std::string_view bytes, std::string& out);
+
+}  // namespace rtuscope
