@@ -9,6 +9,7 @@ namespace rtuscope {
 
 std::vector<Command> all_commands() {
   return {
+      devices_command(),
       ports_command(),
   };
 }
