@@ -4,6 +4,7 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string>
 
 namespace rtuscope {
@@ -19,6 +20,11 @@ inline double to_ms(Duration duration) {
 
 inline Duration from_ms(double ms) {
   return std::chrono::round<Duration>(std::chrono::duration<double, std::milli>(ms));
+}
+
+// The first of two deadlines, either of which may be absent.
+inline std::optional<Time> earlier(std::optional<Time> a, std::optional<Time> b) {
+  return !a || (b && *b < *a) ? b : a;
 }
 
 enum class Parity : std::uint8_t { none, even, odd };
@@ -49,6 +55,22 @@ struct LineSettings {
   std::string text() const {
     return std::to_string(baud) + " 8" + "NEO"[static_cast<int>(parity)] +
            std::to_string(stop_bits);
+  }
+};
+
+// The line settings that the user gave.
+struct LineChoice {
+  std::optional<int> baud;
+  std::optional<Parity> parity;
+  std::optional<int> stop_bits;
+  bool auto_baud = false;  // Then `baud` is empty.
+
+  bool any() const { return baud || parity || stop_bits || auto_baud; }
+
+  // `base`, which is a file's own settings or the defaults, overruled by what was given.
+  LineSettings over(const LineSettings& base = {}) const {
+    return {baud.value_or(base.baud), parity.value_or(base.parity),
+            stop_bits.value_or(base.stop_bits)};
   }
 };
 

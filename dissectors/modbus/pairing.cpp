@@ -74,11 +74,11 @@ Notes mismatches(const Record& request, const Record& reply) {
 
 }  // namespace
 
-std::optional<Pause> pause_between(const std::optional<Timing>& earlier,
+std::optional<Pause> pause_between(const std::optional<Timing>& before,
                                    const std::optional<Timing>& later) {
-  if (!earlier || !later) return std::nullopt;
+  if (!before || !later) return std::nullopt;
   // Both times can only be late, so their errors do not add up.
-  return Pause{later->start - earlier->end, std::max(earlier->uncertainty, later->uncertainty)};
+  return Pause{later->start - before->end, std::max(before->uncertainty, later->uncertainty)};
 }
 
 void Pairer::pair(Record& record, const Record* following) {
@@ -139,7 +139,7 @@ void Pairer::note_damage(const Record& record) {
   // It may have been another request, and a reply paired with the wrong one shows wrong values.
   const bool was_reply = awaits_reply() && asked.request.unit() != broadcast_unit &&
 in_time &&                         (record.timing || is_garbled_copy(record.bytes, asked.request.bytes));
-  for (Asked& earlier : asked_) earlier.open = false;
+  for (Asked& before : asked_) before.open = false;
   damage_ = record;
   damage_.kind = was_reply ? Kind::response : Kind::damaged;
 }
@@ -287,12 +287,12 @@ Pairer::Asked* Pairer::find_request(Record& reply) {
   Asked& newest = current();
   if (awaits_reply() && mismatches(newest.request, reply).empty()) return &newest;
   for (std::size_t age = 1; age < asked_.size(); ++age) {
-    Asked& earlier = asked_[(newest_ + asked_.size() - age) % asked_.size()];
+    Asked& before = asked_[(newest_ + asked_.size() - age) % asked_.size()];
     // A try that the newest request repeats shares its reply.
-    if (earlier.open && !earlier.answered && earlier.request.bytes != newest.request.bytes &&
-        mismatches(earlier.request, reply).empty()) {
+    if (before.open && !before.answered && before.request.bytes != newest.request.bytes &&
+        mismatches(before.request, reply).empty()) {
       reply.notes.add(Note::late);
-      return &earlier;
+      return &before;
     }
   }
   if (!newest.open) return nullptr;

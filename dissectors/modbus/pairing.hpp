@@ -9,7 +9,7 @@ namespace rtuscope {
 enum class EchoMode : std::uint8_t { automatic, yes, no };
 
 // The silence from the end of one record to the start of a later one.
-std::optional<Pause> pause_between(const std::optional<Timing>& earlier,
+std::optional<Pause> pause_between(const std::optional<Timing>& before,
                                    const std::optional<Timing>& later);
 
 class Pairer {

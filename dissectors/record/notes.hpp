@@ -39,6 +39,7 @@ enum class Note : std::uint8_t {
   generic_address,
 };
 
+inline constexpr Note first_pairing_note = Note::ambiguous;
 inline constexpr Note first_map_note = Note::base_unknown;
 inline constexpr Note last_map_note = Note::generic_address;
 inline constexpr int note_count = static_cast<int>(Note::generic_address) + 1;

@@ -23,18 +23,18 @@ Time Adapter::latest_start(const Arrival& read, std::uint64_t position) const {
   return *read.time - character_ * static_cast<std::int64_t>(read.end - position);
 }
 
-Duration Adapter::apparent_gap(const Arrival& earlier, const Arrival& later) const {
-  return latest_start(later, later.begin) - *earlier.time;
+Duration Adapter::apparent_gap(const Arrival& before, const Arrival& later) const {
+  return latest_start(later, later.begin) - *before.time;
 }
 
-Gap Adapter::gap_between(const Arrival& earlier, const Arrival& later) const {
-  if (!earlier.time || !later.time) {
+Gap Adapter::gap_between(const Arrival& before, const Arrival& later) const {
+  if (!before.time || !later.time) {
     // With no times, the ends of reads of about a frame's size still hint at the ends of frames.
     const std::uint64_t size = later.end - later.begin;
     return size >= shortest_frame && size <= longest_frame ? Gap::pause : Gap::unknown;
   }
-  const Duration gap = apparent_gap(earlier, later);
-  const Duration doubt = lateness_ + earlier.coarseness + later.coarseness;
+  const Duration gap = apparent_gap(before, later);
+  const Duration doubt = lateness_ + before.coarseness + later.coarseness;
   // Senders and clocks round 3.5 characters down at times.
   if (gap - doubt >= line_.frame_silence() - character_ / 2) return Gap::silence;
   if (exact() && gap + doubt < line_.longest_gap()) return Gap::closed;

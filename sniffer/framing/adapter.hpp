@@ -38,8 +38,8 @@ class Adapter {
   Duration lateness() const { return lateness_; }
 
   // The silence between two reads if neither was late.
-  Duration apparent_gap(const Arrival& earlier, const Arrival& later) const;
-  Gap gap_between(const Arrival& earlier, const Arrival& later) const;
+  Duration apparent_gap(const Arrival& before, const Arrival& later) const;
+  Gap gap_between(const Arrival& before, const Arrival& later) const;
 
   // Learns from the timed reads that brought the intact frame [begin, end).
   void saw_frame(std::span<const Arrival> reads, std::uint64_t begin, std::uint64_t end);

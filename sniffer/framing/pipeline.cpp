@@ -50,9 +50,7 @@ void Pipeline::push(const Read& read) {
 
 std::optional<Time> Pipeline::deadline() const {
   std::optional<Time> first;
-  const auto consider = [&](std::optional<Time> time) {
-    if (time && (!first || *time < *first)) first = time;
-  };
+  const auto consider = [&](std::optional<Time> time) { first = earlier(first, time); };
   for (std::size_t channel = 0; channel < 2; ++channel) {
     consider(framers_[channel].deadline());
     // A record that is overdue waits for the other framer, which has a deadline of its own.

@@ -1,0 +1,36 @@
+// Where sniff and decode put their records: the listing, a capture file, and a count.
+#pragma once
+
+#include "cli/output/listing.hpp"
+#include "sniffer/files/pcapng_writer.hpp"
+#include "sniffer/session/interpreter.hpp"
+
+namespace rtuscope {
+
+class RecordOutput : public Observer {
+ public:
+  // A live capture keeps everything; one made from a file keeps what the listing selects.
+  enum class Keep : std::uint8_t { everything, selection };
+
+  RecordOutput(const Arguments& arguments, Keep keep);
+
+  void on_record(const Record& record, const Decoded& decoded) override;
+  void on_context(const CaptureContext& context, const Decoder& decoder) override;
+  void on_message(const std::string& message) override;
+  std::optional<Time> on_pause() override;
+
+  // Completes the output, and reports any failure to write it.
+  void finish();
+
+  // "12 requests, 11 replies, 1 exception"
+  std::string summary() const;
+
+ private:
+  Keep keep_;
+  Listing listing_;
+  bool listed_ = true;  // False when standard output carries the capture.
+  std::optional<PcapngWriter> writer_;
+  std::array<std::uint64_t, 6> counts_{};  // By kind.
+};
+
+}  // namespace rtuscope
