@@ -1,0 +1,37 @@
+"""`rtuscope devices` lists, shows and checks maps."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))
+
+
+def test_the_five_models_are_listed(rtuscope):
+    listed = json.loads(rtuscope("devices", "--format", "json").stdout)["devices"]
+    assert {model["name"] for model in listed} == {"ipl144", "cpl101", "ipl50l", "95b200", "lcc"}
+
+
+def test_a_base_moves_the_addresses_shown(rtuscope):
+    shown = json.loads(rtuscope("devices", "lcc,base=1000", "--format", "json").stdout)
+    assert {r["name"]: r["address"] for r in shown["registers"]}["serial_number"] == 0x04B0
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_each_example_is_valid(rtuscope, path):
+    assert "the map is valid" in rtuscope("devices", path).stdout
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_map_saved_on_windows_is_the_same_map(rtuscope, tmp_path, encoding):
+    path = tmp_path / "copy, saved.TOML"
+    source = rtuscope("devices", "95b200", "--source").stdout
+    path.write_bytes(source.replace("\n", "\r\n").encode(encoding))
+    assert rtuscope("devices", path).stdout == rtuscope("devices", "95b200").stdout
+
+
+def test_a_faulty_map_is_refused_with_file_and_line(rtuscope, tmp_path):
+    path = tmp_path / "meter.toml"
+    path.write_text('version = 1\n[[register]]\nname = "a"\nadress = 1\n')
+    assert f"{path}:4: unknown key 'adress'" in rtuscope("devices", path, status=2).stderr
