@@ -26,17 +26,17 @@ Exit run_sniff(const Arguments& arguments) {
 }  // namespace
 
 Command sniff_command() {
-  return {"sniff",
-          "PORT [PORT]",
-          1,
-          2,
-          "Listen to a bus and list its frames; never sends",
-          join({bus_options(), listing_options(), write_options(), duration_options(),
-                port_options()}),
-          {"rtuscope sniff /dev/ttyUSB0 -b 19200 --parity even -d 1=ipl144 -w bus.pcapng",
-           "rtuscope sniff /dev/ttyUSB0 /dev/ttyUSB1 -d 2=lcc   # RS-232: the master's wire first",
-           "rtuscope sniff tcp://localhost:4001 --errors"},
-          run_sniff};
+  return {
+      "sniff",
+      "PORT [PORT]",
+      1,
+      2,
+      "Listen to a bus and list its frames; never sends",
+      join({bus_options(), listing_options(), write_options(), duration_options(), port_options()}),
+      {"rtuscope sniff /dev/ttyUSB0 -b 19200 --parity even -d 1=ipl144 -w bus.pcapng",
+       "rtuscope sniff /dev/ttyUSB0 /dev/ttyUSB1 -d 2=lcc   # RS-232: the master's wire first",
+       "rtuscope sniff tcp://localhost:4001 --errors"},
+      run_sniff};
 }
 
 }  // namespace rtuscope

@@ -7,7 +7,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// An extreme drifts this slowly towards ordinary values, so that one outlier does not rule for ever.
+// An extreme drifts this slowly towards ordinary values, so that one outlier does not rule for
+// ever.
 constexpr int reply_memory = 256;
 constexpr int time_out_memory = 8;
 
@@ -42,8 +43,8 @@ Judgement Habits::is_reply(std::optional<Pause> pause) const {
       slowest_reply_.value_or(std::min(usual_reply, shortest_time_out_.value_or(1h) / 2));
   // A master that moves on sooner than devices answer shows a fault, not its time-out.
   const bool known = shortest_time_out_ && *shortest_time_out_ > reply / 2;
-  const Duration limit =
-      known ? std::max(reply, (reply + *shortest_time_out_) / 2) : std::max<Duration>(reply * 5 / 2, 150ms);
+  const Duration limit = known ? std::max(reply, (reply + *shortest_time_out_) / 2)
+                               : std::max<Duration>(reply * 5 / 2, 150ms);
   if (pause->length <= limit) {
     const Duration longest = pause->length + pause->uncertainty;
     return {.yes = true, .sure = longest < (known ? *shortest_time_out_ : limit)};

@@ -40,7 +40,7 @@ bool is_garbled_copy(ByteView damaged, ByteView frame) {
   const std::size_t same =
       damaged.size() == frame.size() ? from_start : std::min(from_start + from_end, shorter);
   return damaged.size() <= frame.size() + 3 && same + 3 >= shorter &&
- same >= std::min<std::size_t>(shorter, 2);
+         same >= std::min<std::size_t>(shorter, 2);
 }
 
 bool same_unit_and_function(const Record& request, const Record& reply) {
@@ -137,8 +137,8 @@ void Pairer::note_damage(const Record& record) {
   const bool other_wire = sides_known(record, asked.request) && record.side != asked.request.side;
   if (other_wire) return;
   // It may have been another request, and a reply paired with the wrong one shows wrong values.
-  const bool was_reply = awaits_reply() && asked.request.unit() != broadcast_unit &&
-in_time &&                         (record.timing || is_garbled_copy(record.bytes, asked.request.bytes));
+  const bool was_reply = awaits_reply() && asked.request.unit() != broadcast_unit && in_time &&
+                         (record.timing || is_garbled_copy(record.bytes, asked.request.bytes));
   for (Asked& before : asked_) before.open = false;
   damage_ = record;
   damage_.kind = was_reply ? Kind::response : Kind::damaged;
@@ -154,6 +154,7 @@ void Pairer::pair_intact(Record& record, const Record* following) {
     if (!echo.sure && (echo.yes || !is_mirrored(record.bytes))) record.notes.add(Note::ambiguous);
     if (echo.yes) {
       record.kind = Kind::echo;
+      record.notes.remove(Note::short_gap);  // It is no frame of its own.
       record.request = asked.request.n;
       record.range = asked.request.range;
       asked.echoed = asked.copied = true;
@@ -171,7 +172,8 @@ void Pairer::pair_intact(Record& record, const Record* following) {
                            (!pause || pause->length - pause->uncertainty < line_.characters(8));
   if (awaits_reply() && !asked.disturbed && !may_be_echo &&
       asked.request.unit() != broadcast_unit) {
-    if (pause && is_plain_request(record.bytes) && is_plain_request(asked.request.bytes)) habits_.saw_time_out(pause->length);
+    if (pause && is_plain_request(record.bytes) && is_plain_request(asked.request.bytes))
+      habits_.saw_time_out(pause->length);
     if (!asked.copied) habits_.weigh_echo(-1);
   }
   if (copy && record.unit() != broadcast_unit) record.notes.add(Note::retry);
@@ -262,9 +264,8 @@ Judgement Pairer::judge_orphan(const Record& record) const {
     return {false, !again || record.timing};
   }
   const Judgement in_time = habits_.is_reply(pause_between(damage_.timing, record.timing));
-  const bool alike = is_mirrored(record.bytes)
-                         ? is_garbled_copy(damage_.bytes, record.bytes)
-                         : damage_.bytes[0] == record.bytes[0];
+  const bool alike = is_mirrored(record.bytes) ? is_garbled_copy(damage_.bytes, record.bytes)
+                                               : damage_.bytes[0] == record.bytes[0];
   if (!in_time.yes) return in_time;
   return {alike && damage_.kind != Kind::response, false};
 }

@@ -60,6 +60,7 @@ struct Notes {
   bool has(Note note) const { return (bits & bit(note)) != 0; }
   void add(Note note) { bits |= bit(note); }
   void add(Notes other) { bits |= other.bits; }
+  void remove(Note note) { bits &= ~bit(note); }
   void remove_map_notes() { bits &= ~(2 * bit(last_map_note) - bit(first_map_note)); }
 
   template <typename Visit>

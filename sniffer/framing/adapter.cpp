@@ -101,7 +101,8 @@ Timing Adapter::timing_of(std::span<const Arrival> reads, std::uint64_t begin, s
   timing.uncertainty += std::max(counted_back - assumed_lateness, Duration{}) / 10;
   // A frame is sent in one piece, so its least late read dates all of it.
   if (intact && reads.front().coarseness == Duration{}) {
-    for (const Arrival& read : reads) timing.start = std::min(timing.start, latest_start(read, begin));
+    for (const Arrival& read : reads)
+      timing.start = std::min(timing.start, latest_start(read, begin));
     timing.end = timing.start + character_ * static_cast<std::int64_t>(end - begin);
   }
   timing.start = std::min(timing.start, timing.end);

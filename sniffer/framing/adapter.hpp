@@ -27,7 +27,8 @@ enum class Gap : std::uint8_t {
 class Adapter {
  public:
   // On a live port the host's scheduling blurs every time, however steady they look.
-  Adapter(LineSettings line, bool live) : line_(line), character_(line.characters(1)), live_(live) {}
+  Adapter(LineSettings line, bool live)
+      : line_(line), character_(line.characters(1)), live_(live) {}
 
   const LineSettings& line() const { return line_; }
 

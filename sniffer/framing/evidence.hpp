@@ -53,7 +53,9 @@ class Familiar {
   bool knows_nothing() const { return units_.none(); }
 
  private:
-  static std::size_t shape_of(ByteView frame) { return (frame[1] & 0x7FU) << 8 | (frame.size() - 1); }
+  static std::size_t shape_of(ByteView frame) {
+    return (frame[1] & 0x7FU) << 8 | (frame.size() - 1);
+  }
 
   std::bitset<256> units_;
   std::bitset<128> functions_;

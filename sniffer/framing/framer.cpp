@@ -33,13 +33,13 @@ Duration Framer::hold_time() const {
 
 void Framer::push(const Read& read) {
   if (read.bytes.empty()) return;
-  const Arrival arrival{stream_.end(), stream_.end() + read.bytes.size(), read.time, read.coarseness,
-                        read.notes};
+  const Arrival arrival{stream_.end(), stream_.end() + read.bytes.size(), read.time,
+                        read.coarseness, read.notes};
   Gap gap = Gap::silence;
   if (last_arrival_) {
     const bool timed = read.time && last_arrival_->time;
-    const bool long_ago = timed && adapter_.apparent_gap(*last_arrival_, arrival) >
-                                       hold_time() + 2 * read.coarseness;
+    const bool long_ago =
+        timed && adapter_.apparent_gap(*last_arrival_, arrival) > hold_time() + 2 * read.coarseness;
     if (long_ago || read.side != side_ || (read.notes.bits & interruptions) != 0 ||
         read.time.has_value() != last_arrival_->time.has_value()) {
       flush();

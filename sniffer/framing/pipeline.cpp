@@ -103,7 +103,8 @@ std::size_t Pipeline::first_channel() const {
   const Record& device = queues_[1].front().record;
   const Duration lead = master.timing->start - device.timing->start;
   if (lead <= Duration{}) return 0;
-  // Two adapters are late by different amounts, which can put an echo or a reply before its request.
+  // Two adapters are late by different amounts, which can put an echo or a reply before its
+  // request.
   const bool needs_it = belong_together(master.bytes, device.bytes) &&
                         (!belong_together(unanswered_, device.bytes) ||
                          (master.bytes == device.bytes && unanswered_ != device.bytes));

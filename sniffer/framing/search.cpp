@@ -39,7 +39,10 @@ std::uint64_t Stream::next_silence(std::uint64_t position, std::uint64_t limit) 
 }
 
 Search::Search(const Stream& stream, const Adapter& adapter, FrameHandler on_frame)
-    : stream_(stream), adapter_(adapter), on_frame_(std::move(on_frame)), nodes_(2 * ring_positions) {
+    : stream_(stream),
+      adapter_(adapter),
+      on_frame_(std::move(on_frame)),
+      nodes_(2 * ring_positions) {
   slot(0, State::between_frames).position = 0;
 }
 
@@ -155,7 +158,8 @@ void Search::offer_frame(const Node& from, State state, const Reading& reading, 
   const Node node{
       .position = cursor_ + reading.length,
       .weight = from.weight + reading.weight + timing_weight(state, reading.length),
-      .doubt = doubtful ? reading.weight + static_cast<float>(reading.length) * junk_byte_cost + 1 : 0,
+      .doubt =
+          doubtful ? reading.weight + static_cast<float>(reading.length) * junk_byte_cost + 1 : 0,
       .awaited = reading.is_request ? Awaited::after(frame) : Awaited{},
       .length = static_cast<std::uint16_t>(reading.length),
       .step = step,
@@ -221,8 +225,8 @@ bool Search::expand_vendor(const Node& node, State state) {
   const ByteView bytes = stream_.from(cursor_);
   const float weight = familiar_.vendor_weight(bytes, node.awaited);
   if (weight == 0) return true;
-  const bool stranger = weight < solid_weight && state == State::in_junk &&
-                        stream_.gap_at(cursor_) != Gap::silence;
+  const bool stranger =
+      weight < solid_weight && state == State::in_junk && stream_.gap_at(cursor_) != Gap::silence;
   std::size_t limit = stranger ? longest_stranger : longest_frame;
   if (adapter_.exact()) limit = stream_.next_silence(cursor_, cursor_ + limit) - cursor_;
 
@@ -237,8 +241,9 @@ bool Search::expand_vendor(const Node& node, State state) {
                 Step::vendor_frame);
     if (familiar_.knows_length(frame)) limit = std::min(limit, length + 1);
   }
-  const bool led_from_here = leader_end_ > cursor_ && slot(leader_end_, State::between_frames).length ==
-                                                          leader_end_ - cursor_;
+  const bool led_from_here =
+      leader_end_ > cursor_ &&
+      slot(leader_end_, State::between_frames).length == leader_end_ - cursor_;
   return limit <= bytes.size() ||
          !worth_waiting(led_from_here ? leader_ + 1 : node.weight + weight, 0);
 }

@@ -77,8 +77,8 @@ void check_capture_paths(const std::vector<std::string>& paths) {
   }
 }
 
-void replay(const std::vector<std::string>& paths, const ReadOptions& reading, const BusOptions& bus,
-            Observer& observer) {
+void replay(const std::vector<std::string>& paths, const ReadOptions& reading,
+            const BusOptions& bus, Observer& observer) {
   Replay run(reading, bus, observer);
   for (const std::string& path : paths) run.read(path);
   run.finish();

@@ -10,7 +10,7 @@ namespace rtuscope {
 void check_capture_paths(const std::vector<std::string>& paths);
 
 // Several files are one capture, in the order given. "-" is standard input.
-void replay(const std::vector<std::string>& paths, const ReadOptions& reading, const BusOptions& bus,
-            Observer& observer);
+void replay(const std::vector<std::string>& paths, const ReadOptions& reading,
+            const BusOptions& bus, Observer& observer);
 
 }  // namespace rtuscope

@@ -19,7 +19,8 @@ class ReadsOnly : public CaptureSink {
   std::function<void(const Read&)> take_;
 };
 
-void for_each_read(ByteView head, const ReadOptions& reading, std::function<void(const Read&)> take) {
+void for_each_read(ByteView head, const ReadOptions& reading,
+                   std::function<void(const Read&)> take) {
   Input input(head);
   ReadsOnly sink(std::move(take));
   try {
@@ -52,7 +53,8 @@ std::optional<int> baud_by_spacing(ByteView head, const ReadOptions& reading) {
 
 PipelineOptions survey(ByteView head, const ReadOptions& reading, const BusOptions& bus) {
   PipelineOptions options{.line = bus.line.over(), .echo = bus.echo};
-  if (!bus.line.baud) options.line.baud = baud_by_spacing(head, reading).value_or(options.line.baud);
+  if (!bus.line.baud)
+    options.line.baud = baud_by_spacing(head, reading).value_or(options.line.baud);
   Pipeline pipeline(options, [](Record& /*record*/) {});
   for_each_read(head, reading, [&](const Read& read) { pipeline.push(read); });
   pipeline.flush();

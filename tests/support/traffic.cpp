@@ -41,7 +41,9 @@ class TrafficMaker {
 
  private:
   static std::uint8_t byte_of(int value) { return static_cast<std::uint8_t>(value); }
-  int between(int least, int most) { return least + static_cast<int>(random_() % (most - least + 1)); }
+  int between(int least, int most) {
+    return least + static_cast<int>(random_() % (most - least + 1));
+  }
   bool chance(double share) { return between(0, 999999) < share * 1e6; }
 
   // Registers hold many zeros and small numbers, which is what trips a CRC search.
@@ -63,8 +65,8 @@ class TrafficMaker {
 
   std::pair<Bytes, Bytes> exchange() {
     static constexpr std::array<std::uint8_t, 7> units{1, 2, 3, 4, 16, 247, 255};
-    static constexpr std::array<std::uint8_t, 32> codes{3, 3, 3,  3,  3,  3,  3,  4,  4,  4, 4,
-                                                        4, 1, 2,  5,  6,  6,  15, 16, 16, 7, 8,
+    static constexpr std::array<std::uint8_t, 32> codes{3,  3,  3,  3,  3,  3,  3,  4,  4,  4, 4,
+                                                        4,  1,  2,  5,  6,  6,  15, 16, 16, 7, 8,
                                                         11, 12, 17, 20, 21, 22, 23, 24, 43, 65};
     const std::uint8_t code = codes[between(0, codes.size() - 1)];
     const bool broadcast = (code == 6 || code == 16) && chance(0.1);
@@ -181,7 +183,8 @@ Traffic make_traffic(const TrafficOptions& options) {
   return TrafficMaker(options).make();
 }
 
-std::vector<Batch> batches_of(const Traffic& traffic, AdapterKind adapter, const LineSettings& line) {
+std::vector<Batch> batches_of(const Traffic& traffic, AdapterKind adapter,
+                              const LineSettings& line) {
   AdapterModel model(adapter, line);
   for (std::size_t i = 0; i < traffic.bytes.size(); ++i) {
     model.receive(traffic.bytes[i], traffic.times[i]);
@@ -232,12 +235,14 @@ Score score(const Traffic& traffic, const std::vector<Record>& records) {
     if (!response || abs(response->value - *truth->response) > response->uncertainty) {
       ++score.outside_uncertainty;
     }
-    if (response) score.worst_uncertainty = std::max(score.worst_uncertainty, response->uncertainty);
+    if (response)
+      score.worst_uncertainty = std::max(score.worst_uncertainty, response->uncertainty);
   }
   return score;
 }
 
-double share_found_by_silence(const Traffic& traffic, AdapterKind adapter, const LineSettings& line) {
+double share_found_by_silence(const Traffic& traffic, AdapterKind adapter,
+                              const LineSettings& line) {
   const auto batches = batches_of(traffic, adapter, line);
   std::size_t best = 0;
   for (Duration threshold = 100us; threshold < 500ms; threshold += threshold / 8) {

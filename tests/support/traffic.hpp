@@ -29,7 +29,8 @@ struct Traffic {
 
 Traffic make_traffic(const TrafficOptions& options);
 
-std::vector<Batch> batches_of(const Traffic& traffic, AdapterKind adapter, const LineSettings& line);
+std::vector<Batch> batches_of(const Traffic& traffic, AdapterKind adapter,
+                              const LineSettings& line);
 
 // The records of a capture file with these reads; with no times if `adapter` is empty.
 std::vector<Record> frame_traffic(const Traffic& traffic, std::optional<AdapterKind> adapter,
@@ -50,6 +51,7 @@ struct Score {
 Score score(const Traffic& traffic, const std::vector<Record>& records);
 
 // The share of frames found by cutting at silences alone, with the best threshold.
-double share_found_by_silence(const Traffic& traffic, AdapterKind adapter, const LineSettings& line);
+double share_found_by_silence(const Traffic& traffic, AdapterKind adapter,
+                              const LineSettings& line);
 
 }  // namespace rtuscope
