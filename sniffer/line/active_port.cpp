@@ -39,7 +39,15 @@ void ActivePort::write(ByteView bytes) {
 }
 
 std::optional<Read> ActivePort::read(std::optional<Time> deadline) {
-  while ((wait_readable({port_->handle(), stop_handle()}, deadline) & 1) != 0) {
+  return read_until(deadline, stop_handle());
+}
+
+std::optional<Read> ActivePort::read_despite_stop(Time deadline) {
+  return read_until(deadline, -1);
+}
+
+std::optional<Read> ActivePort::read_until(std::optional<Time> deadline, int interruption) {
+  while ((wait_readable({port_->handle(), interruption}, deadline) & 1) != 0) {
     if (auto waiting = port_->read_waiting()) return waiting;
   }
   return std::nullopt;

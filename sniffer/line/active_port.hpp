@@ -28,7 +28,12 @@ class ActivePort {
   // Bytes that are waiting are returned even after the deadline.
   std::optional<Read> read(std::optional<Time> deadline);
 
+  // For a master, which finishes its exchange and may have settings to restore.
+  std::optional<Read> read_despite_stop(Time deadline);
+
  private:
+  std::optional<Read> read_until(std::optional<Time> deadline, int interruption);
+
   explicit ActivePort(std::unique_ptr<Port> port) : port_(std::move(port)) {}
 
   std::unique_ptr<Port> port_;

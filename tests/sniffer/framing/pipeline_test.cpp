@@ -97,6 +97,7 @@ TEST_F(PipelineTest, SuchAReplyIsWaitedForWhenItsLastByteComesLate) {
   batch(30ms, from_hex("01 03 04 00 00 00 44 FA"));
   wait(40ms);
   batch(0ms, {0});
+  wait(25ms);
   EXPECT_THAT(kinds(), ElementsAre(request, response));
 }
 
