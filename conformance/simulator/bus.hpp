@@ -1,0 +1,73 @@
+// A whole simulated bus as one port on it sees it. It does no I/O and reads no clock.
+#pragma once
+
+#include "conformance/simulator/adapter_model.hpp"
+#include "conformance/simulator/device.hpp"
+#include "conformance/simulator/poller.hpp"
+#include "conformance/simulator/receiver.hpp"
+
+namespace rtuscope {
+
+struct Scenario {
+  std::vector<Assignment> devices;
+  Faults faults;
+  LineSettings line;
+  bool echo = false;  // Requests come back.
+  std::optional<PollOptions> master;
+  AdapterKind adapter = AdapterKind::exact;
+  std::uint32_t seed = 1;
+  // A real UART takes the time on the wire: bytes are over when they come, and frames go out whole.
+  bool real_wire = false;
+};
+
+// From the values of -d and --fault.
+Scenario make_scenario(const std::vector<std::string>& devices,
+                       const std::vector<std::string>& faults = {});
+
+// Times given to it must not go back.
+class SimulatedBus {
+ public:
+  SimulatedBus(Scenario scenario, Time start);
+
+  const Scenario& scenario() const { return scenario_; }
+
+  // Bytes from the port. They go onto the wire one after the other, from `time` on.
+  void send(ByteView bytes, Time time);
+
+  // When to call take() next; nothing while the bus rests.
+  std::optional<Time> due() const;
+
+  // The port's next read, if it is due by `time`.
+  std::optional<Batch> take(Time time);
+
+ private:
+  struct WireByte {
+    std::uint8_t value = 0;
+    bool from_device = false;
+  };
+
+  std::optional<Time> next_event() const;
+  void run_until(Time time);
+  void deliver_byte();
+  void end_frames();
+  void poll();
+  bool is_own_echo(ByteView frame);
+  void transmit(ByteView bytes, Time start, bool from_device);
+
+  Scenario scenario_;
+  Time start_;
+  Duration character_;
+  std::vector<SimulatedDevice> devices_;
+  std::optional<Poller> poller_;
+  FrameReceiver receiver_;
+  AdapterModel adapter_;
+  std::multimap<Time, WireByte> wire_;  // On their way to the port, by the end of the stop bit.
+  Time clear_from_{};                   // No reply starts earlier.
+  std::optional<Time> next_babble_;
+  std::minstd_rand random_;
+  Bytes last_reply_;
+  Time last_reply_end_{};
+  bool hears_itself_ = false;
+};
+
+}  // namespace rtuscope

@@ -1,0 +1,39 @@
+// A simulated device: what its map and its faults make of each frame on the bus.
+#pragma once
+
+#include "conformance/simulator/memory.hpp"
+#include "dissectors/devices/access.hpp"
+
+namespace rtuscope {
+
+class SimulatedDevice {
+ public:
+  SimulatedDevice(const Assignment& device, const Faults& faults, std::uint32_t seed);
+
+  // The reply to a frame, good or damaged, at this time since the start. Empty for silence.
+  Bytes hear(ByteView frame, Duration elapsed);
+
+  // From the end of a request to the start of the reply: Trep less the reply's first character.
+  Duration turnaround(const LineSettings& line) const;
+
+  bool babbles() const { return faults_.has(FaultKind::babble) && requests_ > 0; }
+
+ private:
+  bool is_addressed(std::uint8_t unit) const;
+  Bytes hear_damaged(ByteView frame);
+  Bytes serve(ByteView request);
+  Bytes serve_read(ByteView request, Range range) const;
+  Refusal serve_write(ByteView request);
+  Bytes refuse(ByteView request, Refusal refusal) const;
+  std::uint16_t base() const;
+  bool is_missing(Table table, int offset, int count) const;
+
+  std::shared_ptr<const DeviceMap> map_;
+  Faults faults_;
+  DeviceMemory memory_;
+  const Register* missing_ = nullptr;  // One register of the block that a fault has removed.
+  std::uint64_t requests_ = 0;
+  bool deaf_ = false;
+};
+
+}  // namespace rtuscope

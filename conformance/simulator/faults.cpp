@@ -1,0 +1,86 @@
+#include "conformance/simulator/faults.hpp"
+
+#include <algorithm>
+
+#include "dissectors/text/error.hpp"
+#include "dissectors/text/words.hpp"
+
+namespace rtuscope {
+
+std::span<const FaultType> fault_types() {
+  using enum FaultKind;
+  static const std::vector<FaultType> types{
+      {wrong_exception, "wrong-exception", "Every exception has this code", "CODE", 4, 0, 255},
+      {silent_exception, "silent-exception", "Silence in place of an exception"},
+      {no_exception_bit, "no-exception-bit", "An exception's function lacks the high bit"},
+      {sends_exceptions, "sends-exceptions", "Exceptions where the map prescribes silence"},
+      {answers_bad_crc, "answers-bad-crc", "Answers a request with a bad CRC"},
+      {answers_cut_frame, "answers-cut-frame", "Answers a request that is cut short"},
+      {answers_any_unit, "answers-any-unit", "Answers requests to other units"},
+      {answers_broadcast, "answers-broadcast", "Answers requests to unit 0"},
+      {deaf_after_error, "deaf-after-error", "Misses the request after a damaged frame"},
+      {zeros_for_unmapped, "zeros-for-unmapped", "Reads outside the map give zeros"},
+      {missing_block, "missing-block", "Lacks the block with this address, or else the last one",
+       "ADDRESS", std::nullopt, 0, 0xFFFF},
+      {no_quantity_limit, "no-quantity-limit", "Answers reads of more than it may give"},
+      {no_function_4, "no-function-4", "Lacks function 04"},
+      {tables_differ, "tables-differ", "Function 04 gives other values than 03"},
+      {swapped_words, "swapped-words", "Numbers of several words come in the other word order"},
+      {ignores_base, "ignores-base", "The map stays at 0, whatever the base register says"},
+      {ignores_writes, "ignores-writes", "Confirms writes, but changes nothing"},
+      {short_reply, "short-reply", "Replies to reads of several words lack the last one"},
+      {wrong_unit, "wrong-unit", "Replies carry the next unit's address"},
+      {slow, "slow", "Answers this much later", "MS", 30, 0, 60'000},
+      {drop_every, "drop-every", "Misses every Nth request", "N", 7, 1, 1'000'000'000},
+      {dead, "dead", "Never answers"},
+      {babble, "babble", "Sends random bytes without end, from its first request on"},
+  };
+  return types;
+}
+
+Fault parse_fault(std::string_view spec) {
+  std::vector<std::string_view> parts = split(spec, '=');
+  Fault fault;
+  if (const auto unit = parts.size() > 1 ? parse_integer(parts[0]) : std::nullopt) {
+    if (*unit < 1 || *unit > 255) throw Error("--fault {}: give a unit from 1 to 255", spec);
+    fault.unit = static_cast<std::uint8_t>(*unit);
+    parts.erase(parts.begin());
+  }
+  const auto types = fault_types();
+  const std::string name = parts.empty() ? "" : lower_case(parts[0]);
+  const auto type = std::ranges::find(types, name, &FaultType::name);
+  if (type == types.end() || parts.size() > 2) {
+    throw Error(
+        "--fault {}: no such fault; write [UNIT=]NAME[=VALUE] with a name from 'rtuscope simulate "
+        "--list-faults'",
+        spec);
+  }
+  fault.kind = type->kind;
+  fault.value = type->usual;
+  if (parts.size() == 1) return fault;
+  if (type->value.empty()) throw Error("--fault {}: {} takes no value; leave it out", spec, name);
+  const auto value = parse_integer(parts[1]);
+  if (!value || *value < type->least || *value > type->most) {
+    throw Error("--fault {}: give {} as a whole number from {} to {}", spec, type->value,
+                type->least, type->most);
+  }
+  fault.value = static_cast<int>(*value);
+  return fault;
+}
+
+Faults Faults::of_unit(std::uint8_t unit) const {
+  Faults own = *this;
+  std::erase_if(own.list, [&](const Fault& fault) { return fault.unit.value_or(unit) != unit; });
+  return own;
+}
+
+bool Faults::has(FaultKind kind) const {
+  return std::ranges::count(list, kind, &Fault::kind) > 0;
+}
+
+std::optional<int> Faults::value(FaultKind kind) const {
+  const auto found = std::ranges::find(list, kind, &Fault::kind);
+  return found == list.end() ? std::nullopt : found->value;
+}
+
+}  // namespace rtuscope

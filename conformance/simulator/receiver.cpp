@@ -1,0 +1,52 @@
+#include "conformance/simulator/receiver.hpp"
+
+#include "dissectors/modbus/crc.hpp"
+#include "dissectors/modbus/pdu.hpp"
+
+namespace rtuscope {
+
+void FrameReceiver::receive(std::uint8_t byte, Time end) {
+  // An FTDI's 16 ms, and a late delivery of 19 ms, with room to spare.
+  constexpr Duration longest_hiccup = std::chrono::milliseconds(60);
+  if (!due() && end - last_end_ > line_.frame_silence() + longest_hiccup) {
+    bytes_.clear();
+    fresh_ = 0;
+  }
+  if (bytes_.size() == 4 * longest_frame) {
+    bytes_.erase(bytes_.begin(), bytes_.begin() + longest_frame);
+    fresh_ -= std::min(fresh_, longest_frame);
+  }
+  bytes_.push_back(byte);
+  last_end_ = end;
+}
+
+std::optional<Time> FrameReceiver::due() const {
+  if (fresh_ == bytes_.size()) return std::nullopt;
+  return last_end_ + line_.frame_silence();
+}
+
+std::optional<std::size_t> FrameReceiver::start_of_frame(std::size_t end) const {
+  const auto from = [&](std::size_t start) { return ByteView(bytes_).subspan(start, end - start); };
+  if (crc_ok(from(fresh_))) return fresh_;
+  for (std::size_t start = end - std::min(end, longest_frame); start < end; ++start) {
+    if (fits_request(from(start)) && crc_ok(from(start))) return start;
+  }
+  return std::nullopt;
+}
+
+std::vector<Bytes> FrameReceiver::take() {
+  std::vector<Bytes> frames;
+  bool any_good = false;
+  for (std::size_t end = bytes_.size(); end > fresh_;) {
+    const auto good = start_of_frame(end);
+    const std::size_t start = good.value_or(fresh_);
+    frames.emplace(frames.begin(), bytes_.data() + start, bytes_.data() + end);
+    any_good = any_good || good;
+    end = start;
+  }
+  if (any_good) bytes_.clear();
+  fresh_ = bytes_.size();
+  return frames;
+}
+
+}  // namespace rtuscope

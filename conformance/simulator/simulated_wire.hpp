@@ -1,0 +1,40 @@
+// A simulated bus as a master's wire, in a time of its own that passes only while the master waits.
+#pragma once
+
+#include "conformance/simulator/bus.hpp"
+#include "conformance/wire.hpp"
+
+namespace rtuscope {
+
+class SimulatedWire final : public Wire {
+ public:
+  // 2025-01-01 12:00:00 UTC
+  static constexpr Time epoch = std::chrono::seconds(1'735'732'800);
+
+  explicit SimulatedWire(Scenario scenario, Time start = epoch);
+
+  // From the values of -d and --fault: SimulatedWire wire({"1=meter.toml"}, {"slow=30"}).
+  SimulatedWire(const std::vector<std::string>& devices, const std::vector<std::string>& faults,
+                bool echo = false);
+
+  // What the adapter model stands for; with exact times, a pseudo-terminal.
+  PortKind kind() const override;
+  Time now() override { return now_; }
+
+  // The devices hear nothing at other settings than the scenario's.
+  void set_settings(const LineSettings& settings) override { settings_ = settings; }
+  void send(ByteView bytes) override;
+  std::optional<Read> receive(Time deadline) override;
+
+  // Each call of send() so far.
+  const std::vector<Bytes>& sent() const { return sent_; }
+
+ private:
+  SimulatedBus bus_;
+  LineSettings settings_;
+  Time now_;
+  Batch batch_;
+  std::vector<Bytes> sent_;
+};
+
+}  // namespace rtuscope
