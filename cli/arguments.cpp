@@ -80,6 +80,23 @@ std::size_t Arguments::choice(std::string_view name,
   throw Error("--{} takes one of {}, not '{}'", name, fmt::join(choices, ", "), *word);
 }
 
+std::vector<std::pair<int, int>> parse_spans(std::string_view option, std::string_view list,
+                                             int least, int most) {
+  std::vector<std::pair<int, int>> spans;
+  for (const std::string_view part : split(list, ',')) {
+    const std::size_t dash = part.find('-');
+    const auto first = parse_integer(part.substr(0, dash));
+    const auto last = dash == std::string_view::npos ? first : parse_integer(part.substr(dash + 1));
+    if (!first || !last || *first < least || *first > *last || *last > most) {
+      throw Error("--{} takes numbers and ranges from {} to {}, not '{}'", option, least, most,
+                  part);
+    }
+    spans.emplace_back(*first, *last);
+  }
+  if (spans.empty()) throw Error("--{} needs at least one number", option);
+  return spans;
+}
+
 Arguments parse_arguments(const Command& command, const std::vector<std::string>& words) {
   Arguments arguments;
   for (const po::option& option : parse_options(command, words)) {

@@ -40,6 +40,10 @@ class Arguments {
   std::size_t choice(std::string_view name, std::initializer_list<std::string_view> choices) const;
 };
 
+// A list of numbers and ranges such as "1-32,0xF7", as pairs of first and last.
+std::vector<std::pair<int, int>> parse_spans(std::string_view option, std::string_view list,
+                                             int least, int most);
+
 struct Command {
   std::string_view name;
   std::string_view operands;  // Such as "PORT [PORT]".

@@ -14,11 +14,13 @@ target_compile_options(unit_tests PRIVATE -O0)
 add_test(NAME unit_tests COMMAND unit_tests)
 
 # The programs behind scripts/bench.
+add_custom_target(benchmarks)
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 foreach(source IN LISTS benchmarks)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_link_libraries(${name} PRIVATE test_support)
+  add_dependencies(benchmarks ${name})
 endforeach()
 
 pkg_check_modules(libmodbus REQUIRED IMPORTED_TARGET libmodbus)

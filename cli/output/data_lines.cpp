@@ -79,21 +79,6 @@ void append_json_text(TextBuffer& out, std::string_view text) {
   out.add('"');
 }
 
-void append_json_value(TextBuffer& out, const Value& value) {
-  append_json_text(out.add("{\"address\":").number(value.address).add(",\"name\":"), value.name);
-  out.add(",\"value\":");
-  if (value.is_text) {
-    append_json_text(out, value.text);
-  } else if (std::isfinite(value.number)) {
-    append_exact_number(out, value);
-  } else {
-    out.add("null");
-  }
-  if (!value.unit.empty()) append_json_text(out.add(",\"unit\":"), value.unit);
-  if (!value.is_text && !value.text.empty()) append_json_text(out.add(",\"text\":"), value.text);
-  out.add('}');
-}
-
 // A spreadsheet runs a cell that starts like a formula, and in many countries it also starts a
 // cell at each semicolon. An apostrophe makes it text.
 void append_csv_cell(TextBuffer& out, std::string_view text) {
@@ -120,6 +105,21 @@ void append_csv_value(TextBuffer& cell, const Value& value) {
 }
 
 }  // namespace
+
+void append_json_value(TextBuffer& out, const Value& value) {
+  append_json_text(out.add("{\"address\":").number(value.address).add(",\"name\":"), value.name);
+  out.add(",\"value\":");
+  if (value.is_text) {
+    append_json_text(out, value.text);
+  } else if (std::isfinite(value.number)) {
+    append_exact_number(out, value);
+  } else {
+    out.add("null");
+  }
+  if (!value.unit.empty()) append_json_text(out.add(",\"unit\":"), value.unit);
+  if (!value.is_text && !value.text.empty()) append_json_text(out.add(",\"text\":"), value.text);
+  out.add('}');
+}
 
 void append_json_line(TextBuffer& out, const Record& record, const Decoded& decoded) {
   const auto key = [&](std::string_view name) -> TextBuffer& {

@@ -14,22 +14,12 @@ constexpr std::size_t listing_buffer_size = 64 * 1024;
 
 // Numbers and ranges, such as "1,5-7", from each time that the option is given.
 std::optional<std::bitset<256>> listing_filter(const Arguments& arguments, std::string_view name,
-                                               std::int64_t most) {
+                                               int most) {
   if (!arguments.has(name)) return std::nullopt;
   std::bitset<256> chosen;
   for (const std::string& list : arguments.all(name)) {
-    auto parts = split(list, ',');
-    if (parts.empty()) parts.emplace_back(list);
-    for (const std::string_view part : parts) {
-      const std::size_t dash = part.find('-');
-      const auto first = parse_integer(part.substr(0, dash));
-      const auto last =
-          dash == std::string_view::npos ? first : parse_integer(part.substr(dash + 1));
-      if (!first || !last || *first > *last || *last > most) {
-        throw Error("--{} takes numbers from 0 to {}, such as 3 or 1,4-6, not '{}'", name, most,
-                    part);
-      }
-      for (std::int64_t number = *first; number <= *last; ++number) chosen.set(number);
+    for (const auto& [first, last] : parse_spans(name, list, 0, most)) {
+      for (int number = first; number <= last; ++number) chosen.set(number);
     }
   }
   return chosen;
