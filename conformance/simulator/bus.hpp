@@ -40,6 +40,9 @@ class SimulatedBus {
   // The port's next read, if it is due by `time`.
   std::optional<Batch> take(Time time);
 
+  // The master sends no further request.
+  void stop_polling() { poller_.reset(); }
+
  private:
   struct WireByte {
     std::uint8_t value = 0;

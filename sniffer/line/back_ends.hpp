@@ -1,6 +1,8 @@
 // The three kinds of port, and what the two that are terminals share. For use inside this folder.
 #pragma once
 
+#include <functional>
+
 #include "sniffer/line/port.hpp"
 #include "sniffer/line/waiting.hpp"
 
@@ -19,7 +21,10 @@ std::unique_ptr<Port> open_pseudo_terminal(const std::string& name, const PortOp
 std::unique_ptr<Port> open_tcp_port(const std::string& name, const PortOptions& options);
 
 // The far end of a new pseudo-terminal, whose near end other programs open at `link`.
-std::unique_ptr<Port> create_pseudo_terminal(const std::string& link);
+// `prepare` gets the near end and its path before the link exists.
+using PrepareTerminal = std::function<void(int near_end, const char* path)>;
+std::unique_ptr<Port> create_pseudo_terminal(const std::string& link,
+                                             const PrepareTerminal& prepare = {});
 
 // Differs each time that a symbolic link is made anew; empty if `name` is none.
 std::string link_identity(const std::string& name);

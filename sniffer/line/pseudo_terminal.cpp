@@ -40,7 +40,7 @@ class PseudoTerminal final : public Port {
 
 class LinkedPseudoTerminal final : public Port {
  public:
-  explicit LinkedPseudoTerminal(const std::string& link)
+  LinkedPseudoTerminal(const std::string& link, const PrepareTerminal& prepare)
       : Port(link), far_end_(posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)) {
     std::array<char, 64> path{};
     if (!far_end_ || grantpt(far_end_.get()) != 0 || unlockpt(far_end_.get()) != 0 ||
@@ -49,6 +49,7 @@ class LinkedPseudoTerminal final : public Port {
     }
     near_end_ = Handle(open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC));
     make_transparent(near_end_.get(), link);
+    if (prepare) prepare(near_end_.get(), path.data());
     remove_stale_link(path.data());
     if (symlink(path.data(), link.c_str()) != 0) {
       throw Error("cannot make the link {}: {}; choose a new path in a folder that you may write",
@@ -98,8 +99,9 @@ std::unique_ptr<Port> open_pseudo_terminal(const std::string& name, const PortOp
   return std::make_unique<PseudoTerminal>(name, options, use);
 }
 
-std::unique_ptr<Port> create_pseudo_terminal(const std::string& link) {
-  return std::make_unique<LinkedPseudoTerminal>(link);
+std::unique_ptr<Port> create_pseudo_terminal(const std::string& link,
+                                             const PrepareTerminal& prepare) {
+  return std::make_unique<LinkedPseudoTerminal>(link, prepare);
 }
 
 std::string link_identity(const std::string& name) {

@@ -1,0 +1,114 @@
+// rtuscope demo: a tour of the real commands on a simulated bus.
+#include <cstdio>
+#include <thread>
+
+#include "cli/bus_options.hpp"
+#include "cli/commands.hpp"
+#include "conformance/simulator/serve.hpp"
+#include "dissectors/text/words.hpp"
+#include "sniffer/line/stop.hpp"
+#include "sniffer/line/temporary_folder.hpp"
+
+namespace rtuscope {
+namespace {
+
+using Words = std::vector<std::string>;
+
+// One command, and the bus that it meets.
+struct TourStop {
+  std::string_view title;
+  Words devices;
+  Words faults;
+  bool master = false;
+  std::string command;
+  Words options;
+};
+
+std::string tour_command_line(const Words& words) {
+  constexpr std::string_view plain =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=,./";
+  std::string line = "$ rtuscope";
+  for (const std::string& word : words) {
+    const char* quote = word.find_first_not_of(plain) == std::string::npos ? "" : "'";
+    line += fmt::format(" {}", quote);
+    for (const char c : word) line += c == '\'' ? "'\\''" : std::string(1, c);
+    line += quote;
+  }
+  return printable(line);
+}
+
+void run_tour_stop(const TourStop& stop, const std::string& link) {
+  Words simulate{"simulate", "--link", link};
+  Words command{stop.command, link};
+  for (const std::string& device : stop.devices) {
+    simulate.insert(simulate.end(), {"-d", device});
+    command.insert(command.end(), {"-d", device});
+  }
+  for (const std::string& fault : stop.faults) simulate.insert(simulate.end(), {"--fault", fault});
+  command.insert(command.end(), stop.options.begin(), stop.options.end());
+  Scenario scenario = make_scenario(stop.devices, stop.faults);
+  if (stop.master) {
+    simulate.emplace_back("--master");
+    scenario.master.emplace();
+  }
+  fmt::print("\n# {}\n{} &\n{}\n", stop.title, tour_command_line(simulate),
+             tour_command_line(command));
+  std::fflush(stdout);
+
+  const auto port = serve_link(link);
+  const std::jthread simulator([&](const std::stop_token& token) {
+    try {
+      // The listener gets a head start, so that it hears the first request whole.
+      if (stop.master) std::this_thread::sleep_for(std::chrono::milliseconds(200));
+      serve_bus(scenario, *port, std::nullopt, token);
+    } catch (const Error& error) {
+      tell(error.what());
+    }
+  });
+  const Exit status = run_command(command);
+  if (status == Exit::error && !stop_requested())
+    throw Error("the demo cannot go on, as '{}' could not do its job; see above", stop.command);
+  fmt::print("# exit status {}\n", static_cast<int>(status));
+}
+
+Exit run_demo(const Arguments& /*arguments*/) {
+  catch_stop_signals();
+  const std::string folder = make_temporary_folder("rtuscope-demo-");
+  const std::string capture = folder + "/five-devices.pcapng";
+  const std::vector<TourStop> tour{
+      {.title = "Listen to a master that polls five devices, and keep a capture",
+       .devices = {"1=ipl144", "2=cpl101", "3=ipl50l", "4=95b200", "5=lcc,base=1000,order=modbus"},
+       .master = true,
+       .command = "sniff",
+       .options = {"--duration", "3", "-w", capture}},
+      {.title = "Test a device against its handbook",
+       .devices = {"1=95b200"},
+       .command = "conform"},
+      {.title = "Test one that sends the wrong exception code",
+       .devices = {"1=95b200"},
+       .faults = {"wrong-exception"},
+       .command = "conform"}};
+  fmt::print("# A tour of rtuscope on a simulated bus. Its files go to {}\n", printable(folder));
+  for (const TourStop& stop : tour) {
+    run_tour_stop(stop, folder + "/bus");
+    if (stop_requested()) return Exit::ok;
+  }
+  fmt::print("\n# That was the tour. The capture opens in Wireshark, or with\n{}\n",
+             tour_command_line({"decode", capture}));
+  return Exit::ok;
+}
+
+}  // namespace
+
+Command demo_command() {
+  return {"demo",
+          "",
+          0,
+          0,
+          "Take a short tour on a simulated bus; needs no hardware",
+          {},
+          {"rtuscope demo"},
+          run_demo};
+}
+
+}  // namespace rtuscope
