@@ -14,10 +14,16 @@ using namespace std::chrono_literals;
 // Some devices take this long over an exception.
 constexpr Duration slow_answer = 700ms;
 
-// A device has a register 0 or says that it has not. Some ignore the request that follows one to
-// another address, so there are two probes.
-constexpr std::array<std::uint8_t, 2> probe_functions{function_code::read_input,
-                                                      function_code::read_holding};
+struct ScanProbe {
+  std::uint8_t function;
+  std::uint16_t address;
+};
+
+// A device has a register 0 or says that it has not. Some take the frame after a request to another
+// address for that address's reply, and lose step unless it is as long as its third byte announces.
+// Hence a second probe, which is.
+constexpr std::array<ScanProbe, 2> scan_probes{
+    {{function_code::read_holding, 0}, {function_code::read_input, 0x0300}}};
 
 class LineScan {
  public:
@@ -26,9 +32,9 @@ class LineScan {
 
   void probe(std::uint8_t unit) {
     int garbled = 0;
-    for (const std::uint8_t function : probe_functions) {
+    for (const auto& [function, address] : scan_probes) {
       const Exchange exchange =
-          master_.ask(make_request(unit, function, 0, 1), options_.probe_timeout);
+          master_.ask(make_request(unit, function, address, 1), options_.probe_timeout);
       hear(exchange.before);
       hear(exchange.reply);
       if (exchange.heard_frame() && exchange.reply[0] == unit) break;
@@ -37,7 +43,7 @@ class LineScan {
       }
       garbled += exchange.outcome == Exchange::Outcome::garbled ? 1 : 0;
     }
-    if (garbled == 2) {
+    if (garbled > 0 && heard_.empty() && is_garbled_again(unit)) {
       found_.push_back({.unit = unit, .line = master_.options().line, .garbled = true});
     }
     examine_heard();
@@ -54,7 +60,17 @@ class LineScan {
     if (!frame.empty() && std::ranges::count(options_.units, frame[0]) > 0) heard_.insert(frame[0]);
   }
 
+  bool is_garbled_again(std::uint8_t unit) {
+    const Exchange exchange =
+        master_.ask(make_request(unit, scan_probes[0].function, 0, 1), slow_answer);
+    hear(exchange.reply);
+    return exchange.outcome == Exchange::Outcome::garbled;
+  }
+
   void examine_heard() {
+    if (heard_.empty()) return;
+    // A slow device may still owe the answers to further probes.
+    hear(master_.wait(slow_answer));
     for (const std::uint8_t unit : std::exchange(heard_, {})) examine(unit);
   }
 
