@@ -1,0 +1,78 @@
+// The checks that a device keeps out of what is damaged or not meant for it.
+#include "conformance/checks/checks.hpp"
+
+namespace rtuscope {
+namespace {
+
+// `if_stunned` is the status when the probe gets its silence, but costs the next request.
+void expect_silence(Tester& tester, const Probe& probe, Status if_stunned) {
+  tester.expect("silence, and a normal answer to the next request");
+  const auto [exchange, stuns] = tester.send_probe(probe.request);
+  if (exchange.outcome != Exchange::Outcome::silence) {
+    const std::string outcome = exchange.heard_frame() && exchange.exception() == 0
+                                    ? fmt::format("a frame of {} bytes", exchange.reply.size())
+                                    : describe_outcome(exchange);
+    tester.note(Status::fail, fmt::format("{} gets {}", probe.what, outcome), &exchange);
+  } else if (stuns) {
+    tester.note(if_stunned,
+                fmt::format("{} gets silence, but the next request is lost each time", probe.what),
+                &exchange);
+  } else {
+    tester.note(Status::pass, fmt::format("{} gets silence", probe.what));
+  }
+}
+
+Probe known_read_to(const Tester& tester, std::uint8_t unit) {
+  const Range range = *range_of(tester.known_good);
+  return {fmt::format("a read at address {}", unit),
+          make_request(unit, tester.known_good[1], range.address, range.count)};
+}
+
+}  // namespace
+
+void check_bad_crc(Tester& tester) {
+  Bytes request = tester.known_good;
+  request.back() ^= 0x55;
+  expect_silence(tester, {"a read with a bad CRC", request}, Status::fail);
+}
+
+void check_cut_frame(Tester& tester) {
+  const Bytes request(tester.known_good.begin(), tester.known_good.begin() + 5);
+  expect_silence(tester, {"a read cut after 5 bytes", request}, Status::fail);
+}
+
+void check_other_address(Tester& tester) {
+  const std::uint8_t own = tester.device.unit;
+  const auto generic = tester.map() != nullptr ? tester.map()->generic_address : std::nullopt;
+  // A neighbour, and the address that some models all answer.
+  for (const int unit : {own % 247 + 1, 199}) {
+    if (unit == own || unit == generic || (tester.map() == nullptr && unit == 199)) continue;
+    // Some stacks take the next frame for the other device's reply, which on a bus it is.
+    expect_silence(tester, known_read_to(tester, static_cast<std::uint8_t>(unit)), Status::warn);
+  }
+  if (tester.map() != nullptr || own == 199) return;
+  const Exchange exchange = tester.send_probe(known_read_to(tester, 199).request).exchange;
+  tester.note(exchange.heard_frame() ? Status::warn : Status::pass,
+              fmt::format("a read at address 199, which some models all answer, gets {}",
+                          describe_outcome(exchange)),
+              &exchange);
+}
+
+void check_broadcast(Tester& tester) {
+  expect_silence(tester, known_read_to(tester, broadcast_unit), Status::warn);
+}
+
+void check_generic_address(Tester& tester) {
+  const auto generic = tester.map()->generic_address;
+  if (!generic) return tester.note(Status::skip, "this map has no generic address");
+  tester.expect(fmt::format("a reply from address {}", *generic));
+  const Probe probe = known_read_to(tester, *generic);
+  const Exchange exchange = tester.ask(probe.request);
+  const bool as_itself = exchange.outcome == Exchange::Outcome::reply &&
+                         exchange.reply[0] == tester.device.unit;
+  const Status otherwise = as_itself ? Status::warn : Status::fail;
+  tester.note(exchange.answered() ? Status::pass : otherwise,
+              fmt::format("{} gets {}", probe.what, describe_outcome(exchange)), &exchange);
+}
+
+}  // namespace rtuscope

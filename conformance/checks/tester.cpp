@@ -1,0 +1,227 @@
+#include "conformance/checks/tester.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace rtuscope {
+namespace {
+
+// Of one check, so that days of polling take no more memory than a minute.
+constexpr std::size_t most_trials = 400;
+constexpr std::size_t most_lost_trials = 20;
+constexpr std::size_t most_notes = 4;
+
+bool is_silence(const Exchange& exchange) {
+  return exchange.outcome == Exchange::Outcome::silence;
+}
+
+}  // namespace
+
+std::string describe_read(ByteView request) {
+  const Range range = range_of(request).value_or(Range{});
+  return fmt::format("function {:02} at 0x{:04X} x{}", request[1], range.address, range.count);
+}
+
+std::string describe_outcome(const Exchange& exchange) {
+  if (!exchange.heard_frame() || exchange.answered() || exchange.exception() != 0)
+    return exchange.text();
+  const Bytes& reply = exchange.reply;
+  if (reply[0] != exchange.request[0]) return fmt::format("a frame from address {}", reply[0]);
+  if (exchange.outcome == Exchange::Outcome::exception)
+    return fmt::format("a malformed exception of {} bytes, function byte {:02X}", reply.size(),
+                       reply[1]);
+  if (reply[1] != exchange.request[1]) return fmt::format("a frame of function {:02}", reply[1]);
+  if (reply.size() == exception_length) return "an exception without the function's high bit";
+  const std::size_t length = reply_length(exchange.request);
+  if (reply.size() == length) return "a reply with a wrong byte count";
+  return fmt::format("a reply of {} bytes in place of {}", reply.size(), length);
+}
+
+Range Tester::range_of_register(const Register& source) const {
+  return {static_cast<std::uint16_t>(base() + source.address), source.count};
+}
+
+Bytes Tester::read_of(std::uint8_t function, Range range) const {
+  return make_request(device.unit, function, range.address, range.count);
+}
+
+std::vector<std::uint8_t> Tester::functions_for(const PlannedRead& read) const {
+  auto functions = map() != nullptr ? map()->read_functions(read.table) : Bytes{read.function};
+  std::erase_if(functions, [&](auto code) { return std::ranges::count(lacking_functions, code); });
+  return functions;
+}
+
+Trial Tester::trial_of(const Exchange& exchange) const {
+  Trial trial{exchange.request, exchange.received, describe_outcome(exchange)};
+  if (const auto range = range_of(exchange.request); range && map() != nullptr) {
+    const auto registers = map()->touching(map()->table_of(exchange.request[1]),
+                                           map()->offset_of(*range, base()), range->count);
+    trial.secret = std::ranges::any_of(registers, &Register::secret);
+  }
+  return trial;
+}
+
+void Tester::add_evidence(Trial trial) {
+  if (result_->trials.size() < most_trials + (trial.decisive ? most_lost_trials : 0)) {
+    result_->trials.push_back(std::move(trial));
+  } else {
+    ++result_->trials_left_out;
+  }
+}
+
+Exchange Tester::transact(ByteView request, std::optional<Duration> timeout, bool patient) {
+  if (!restoring && options.stop_requested()) throw RunEnded(Ending::interrupted, "interrupted");
+  if (options.on_progress) options.on_progress(result_->id, ++requests_);
+  Exchange exchange = master.ask(request, timeout);
+  if (patient && is_silence(exchange)) {
+    const Bytes late = master.wait(master.options().timeout);
+    if (const ByteView frame = first_frame(late); !frame.empty() && !same_bytes(frame, request)) {
+      exchange.received = late;
+      exchange.reply.assign(frame.begin(), frame.end());
+      exchange.outcome =
+          (frame[1] & exception_bit) != 0 ? Exchange::Outcome::exception : Exchange::Outcome::reply;
+      ++report.requests.late;
+    }
+  }
+  if (exchange.response) slowest_ = std::max(slowest_, exchange.response->most);
+  Trial trial = trial_of(exchange);
+  // A secret that comes late lands in the next exchange.
+  trial.secret |= std::exchange(secret_pending_, trial.secret && !exchange.answered());
+  if (same_bytes(result_->trials.empty() ? known_good : result_->evidence()->sent, known_good) &&
+      !same_bytes(request, known_good) && result_->trials.size() < most_trials)
+    result_->typical_trial = result_->trials.size();
+  add_evidence(std::move(trial));
+  if (exchange.outcome == Exchange::Outcome::babble && !restoring) {
+    note(Status::fail, "the device sends bytes without end", &exchange);
+    throw RunEnded(Ending::device, "the device babbles");
+  }
+  return exchange;
+}
+
+Exchange Tester::send(ByteView request) {
+  return transact(request, std::nullopt, false);
+}
+
+Exchange Tester::send_patiently(ByteView request) {
+  return transact(request, std::nullopt, true);
+}
+
+void Tester::count_lost(const Exchange& exchange) {
+  ++report.requests.sent;
+  ++(is_silence(exchange) ? report.requests.dropped : report.requests.damaged);
+  if (lost_.size() == most_lost_trials) return;
+  lost_.push_back(trial_of(exchange));
+  lost_.back().decisive = true;
+}
+
+Exchange Tester::poll() {
+  Exchange exchange = send_patiently(known_good);
+  if (exchange.answered()) {
+    ++report.requests.sent;
+  } else {
+    count_lost(exchange);
+  }
+  return exchange;
+}
+
+int Tester::revive() {
+  constexpr int most_lost = 6;
+  for (int lost = 0; lost < most_lost; ++lost) {
+    if (poll().answered()) return lost;
+  }
+  const std::string reason = fmt::format(
+      "the device stopped answering: {} reads in a row failed, of a kind that had worked",
+      most_lost);
+  note(Status::fail, reason);
+  throw RunEnded(Ending::device, reason);
+}
+
+// So many that a device which drops requests at the rate seen loses them all once in 10,000 runs.
+int Tester::tries() const {
+  const double rate = report.requests.error_rate();
+  int count = 2;
+  for (double chance = rate * rate; chance > 1e-4 && count < 8; chance *= rate) ++count;
+  return count;
+}
+
+Exchange Tester::ask(ByteView request) {
+  std::vector<Exchange> lost;
+  for (;;) {
+    Exchange exchange = lost.empty() ? send_patiently(request) : send(request);
+    if (exchange.heard_frame()) {
+      ++report.requests.sent;
+      for (const Exchange& earlier_try : lost) count_lost(earlier_try);
+      return exchange;
+    }
+    lost.push_back(exchange);
+    // Tries go in pairs, with a growing number of reads between: no periodic drop takes them all.
+    const bool last = std::ssize(lost) >= std::max(tries(), 3);
+    if (last || lost.size() % 2 == 0) {
+      for (std::size_t i = 0; i < lost.size(); i += 2) revive();
+    }
+    if (last) return exchange;
+  }
+}
+
+Tester::Silence Tester::send_probe(ByteView request, bool quick_repeat) {
+  Silence result;
+  std::vector<Exchange> lost;
+  int sent = 0;
+  // A lost follow-up takes more tries to be told from a drop.
+  while (sent < (lost.empty() ? tries() : std::max(tries(), 3))) {
+    std::optional<Duration> timeout;
+    if (quick_repeat && sent > 0 && report.requests.errors() == 0 && lost.empty())
+      timeout = std::min(master.options().timeout, 2 * slowest_ + from_ms(100));
+    result.exchange = transact(request, timeout, false);
+    // Only two tries in a row get past a device that drops every second request.
+    if (sent == 1 && report.requests.errors() > 0 && is_silence(result.exchange))
+      result.exchange = send(request);
+    ++sent;
+    if (!is_silence(result.exchange)) {
+      revive();
+      break;
+    }
+    if (const Exchange after = send_patiently(known_good); after.answered()) {
+      ++report.requests.sent;
+    } else {
+      lost.push_back(after);
+      for (int i = 0; i < sent; ++i) revive();
+    }
+  }
+  result.stuns = std::ssize(lost) == sent;
+  if (!result.stuns) std::ranges::for_each(lost, [&](const Exchange& e) { count_lost(e); });
+  return result;
+}
+
+void Tester::begin(CheckResult& result) {
+  result_ = &result;
+  notes_.clear();
+}
+
+void Tester::note(Status status, std::string observed, const Exchange* shown_by) {
+  result_->status = std::max(result_->status, status);
+  if (std::ranges::count(notes_, std::pair(status, observed)) == 0)
+    notes_.emplace_back(status, std::move(observed));
+  if (shown_by == nullptr || status < Status::warn) return;
+  const auto found = std::ranges::find_if(result_->trials, [&](const Trial& trial) {
+    return trial.sent == shown_by->request && trial.received == shown_by->received;
+  });
+  if (found != result_->trials.end()) {
+    found->decisive = true;
+    return;
+  }
+  Trial trial = trial_of(*shown_by);
+  trial.decisive = true;
+  add_evidence(std::move(trial));
+}
+
+void Tester::finish() {
+  if (objected()) std::erase_if(notes_, [](const auto& n) { return n.first == Status::pass; });
+  std::ranges::stable_sort(notes_, std::greater{}, [](const auto& n) { return n.first; });
+  for (std::size_t i = 0; i < std::min(notes_.size(), most_notes); ++i)
+    result_->observed += (i == 0 ? "" : "; ") + notes_[i].second;
+  if (notes_.size() > most_notes)
+    result_->observed += fmt::format("; and {} more", notes_.size() - most_notes);
+}
+
+}  // namespace rtuscope

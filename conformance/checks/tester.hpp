@@ -1,0 +1,107 @@
+// What every check works with: it asks the device, keeps the evidence, and tells a dropped request
+// from a refused one.
+#pragma once
+
+#include "conformance/checks/run.hpp"
+#include "dissectors/devices/access.hpp"
+
+namespace rtuscope {
+
+// Unwinds the present check and ends the run.
+struct RunEnded : std::exception {
+  RunEnded(Ending how, std::string why) : ending(how), reason(std::move(why)) {}
+  const char* what() const noexcept override { return reason.c_str(); }
+
+  Ending ending;
+  std::string reason;
+};
+
+// A request with one fault in it.
+struct Probe {
+  std::string what;
+  Bytes request;
+};
+
+class Tester {
+ public:
+  Tester(Master& line, const ConformOptions& chosen, ConformReport& findings)
+      : master(line), options(chosen), report(findings), device(chosen.device) {}
+
+  Master& master;
+  const ConformOptions& options;
+  ConformReport& report;
+
+  // What the checks have found out so far.
+  Assignment device;
+  Bytes known_good;                // A read that the device answers.
+  std::vector<PlannedRead> reads;  // Of the whole map; without one, of the registers in use.
+  std::vector<std::uint8_t> lacking_functions;
+  std::vector<Bytes> failed_reads;
+  std::vector<Exchange> refusals;  // The frames that came in place of silence or data.
+  bool restoring = false;          // Then a request to stop is not heeded.
+
+  const DeviceMap* map() const { return device.map.get(); }
+  std::uint16_t base() const { return device.base.value_or(0); }
+  Range range_of_register(const Register& source) const;
+  Bytes read_of(std::uint8_t function, Range range) const;
+
+  // The functions that read the same as `read`, less those that the device turned out to lack.
+  std::vector<std::uint8_t> functions_for(const PlannedRead& read) const;
+
+  // Sends once. The exchange is evidence, but is not counted.
+  Exchange send(ByteView request);
+
+  // Sends once, and waits on for a late reply.
+  Exchange send_patiently(ByteView request);
+
+  // A request that must get a frame. It is repeated after silence or garbage, and each try that
+  // was lost is counted, unless all were: that is the device's answer, for the caller to judge.
+  Exchange ask(ByteView request);
+
+  // Sends the known good read once, and counts it.
+  Exchange poll();
+
+  // Polls until the device answers, and gives the tries lost. Ends the run if it never does.
+  int revive();
+
+  // A probe that may rightly get silence. It is repeated until silence cannot be a drop, and the
+  // device is seen to answer after each try.
+  struct Silence {
+    Exchange exchange;   // The first that was not silent, or else the last.
+    bool stuns = false;  // Each try cost the device the next request.
+  };
+  Silence send_probe(ByteView request, bool quick_repeat = false);
+
+  void begin(CheckResult& result);
+  void finish();
+  void expect(std::string expected) { result_->expected = std::move(expected); }
+
+  // Adds to the present check. From `warn` up, `shown_by` is marked as its evidence.
+  void note(Status status, std::string observed, const Exchange* shown_by = nullptr);
+  bool objected() const { return result_->status > Status::pass; }
+
+  // Counts a request that should have been answered, and was not.
+  void count_lost(const Exchange& exchange);
+  const std::vector<Trial>& lost_trials() const { return lost_; }
+  void add_evidence(Trial trial);
+
+ private:
+  Trial trial_of(const Exchange& exchange) const;
+  Exchange transact(ByteView request, std::optional<Duration> timeout, bool patient);
+  int tries() const;
+
+  CheckResult* result_ = nullptr;
+  std::vector<std::pair<Status, std::string>> notes_;
+  std::vector<Trial> lost_;
+  std::size_t requests_ = 0;
+  Duration slowest_{};
+  bool secret_pending_ = false;
+};
+
+// "function 03 at 0x0FFE x16"
+std::string describe_read(ByteView request);
+
+// Exchange::text() without any bytes, which may be secret.
+std::string describe_outcome(const Exchange& exchange);
+
+}  // namespace rtuscope
