@@ -54,7 +54,8 @@ ReportJson check_json(const CheckResult& check) {
 }
 
 ReportJson response_json(const std::optional<ResponseTimes>& times) {
-  ReportJson json{{"min", nullptr}, {"median", nullptr}, {"max", nullptr}, {"uncertainty", nullptr}};
+  ReportJson json{
+      {"min", nullptr}, {"median", nullptr}, {"max", nullptr}, {"uncertainty", nullptr}};
   json["samples"] = times ? times->samples : 0;
   if (!times) return json;
   json["min"] = report_ms(times->min);
@@ -77,7 +78,8 @@ std::string check_text(const CheckResult& check, bool verbose, bool colour) {
   constexpr std::array<std::string_view, 5> colours{"2", "32", "33", "35", "1;31"};
   std::string label(name_in(labels, check.status));
   if (colour) label = fmt::format("\x1b[{}m{}\x1b[0m", name_in(colours, check.status), label);
-  const std::string line = fmt::format("{}  {:<22} {}\n", label, check.id, printable(check.observed));
+  const std::string line =
+      fmt::format("{}  {:<22} {}\n", label, check.id, printable(check.observed));
   const bool detailed = check.status > Status::pass || (verbose && !check.trials.empty());
   return detailed ? line + evidence_lines(check, verbose, false) : line;
 }

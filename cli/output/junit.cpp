@@ -35,7 +35,9 @@ std::string xml_lines(std::string_view text) {
 
 std::string junit_xml(const JunitSuite& suite) {
   using Result = JunitCase::Result;
-  const auto count = [&](Result r) { return std::ranges::count(suite.cases, r, &JunitCase::result); };
+  const auto count = [&](Result r) {
+    return std::ranges::count(suite.cases, r, &JunitCase::result);
+  };
   Duration took{};
   for (const JunitCase& test : suite.cases) took += test.took;
   const std::string name = xml_line(suite.name);
@@ -46,7 +48,8 @@ std::string junit_xml(const JunitSuite& suite) {
       name, suite.cases.size(), count(Result::failure), count(Result::error),
       count(Result::skipped), to_ms(took) / 1000);
   for (const auto& [key, value] : suite.properties)
-    xml += fmt::format("      <property name=\"{}\" value=\"{}\"/>\n", xml_line(key), xml_line(value));
+    xml +=
+        fmt::format("      <property name=\"{}\" value=\"{}\"/>\n", xml_line(key), xml_line(value));
   xml += "    </properties>\n";
   for (const JunitCase& test : suite.cases) {
     xml += fmt::format("    <testcase classname=\"{}\" name=\"{}\" time=\"{:.3f}\">\n", name,

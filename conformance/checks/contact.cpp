@@ -12,8 +12,8 @@ constexpr int most_silent_tries = 3;
 
 // Where devices commonly have registers.
 constexpr auto likely_addresses = std::to_array<std::uint16_t>(
-    {0, 1, 100, 0x1000, 0x4000, 1000, 0x100, 2000, 0x2000, 3000, 0x3000, 4000, 0x5000, 0x6000,
-     0x8000, 10000, 30000, 30001, 40000, 40001});
+    {0,      1,    100,    0x1000, 0x4000, 1000,  0x100, 2000,  0x2000, 3000,
+     0x3000, 4000, 0x5000, 0x6000, 0x8000, 10000, 30000, 30001, 40000,  40001});
 
 // In an order that tries another function and another address early.
 std::vector<Bytes> first_reads(const Tester& tester) {
@@ -138,9 +138,11 @@ void check_answers(Tester& tester) {
   }
   const bool guessed = tester.map() == nullptr && tester.options.registers.empty();
   const std::string_view advice = refusal->exception() == 0 ? "the replies are malformed"
-                                  : tester.map() == nullptr ? "name others with --registers"
+                                  : tester.map() == nullptr
+                                      ? "name others with --registers"
                                       : "is it another model? 'rtuscope scan' tells which fits";
-  give_up_contact(tester, guessed && refusal->exception() != 0 ? Status::inconclusive : Status::fail,
+  give_up_contact(tester,
+                  guessed && refusal->exception() != 0 ? Status::inconclusive : Status::fail,
                   fmt::format("no read gives data: {} gets {}; {}", describe_read(refusal->request),
                               describe_outcome(*refusal), advice),
                   *refusal, "no register can be read");
@@ -201,9 +203,10 @@ void check_word_order(Tester& tester) {
   if (choice == map.order_choices.end())
     return tester.note(Status::fail, fmt::format("it holds {}", value), &told);
   if (const auto given = tester.device.order; given && *given != choice->order) {
-    tester.note(Status::fail,
-                fmt::format("the order is {}, but -d says {}", choice->name, map.order_name(*given)),
-                &told);
+    tester.note(
+        Status::fail,
+        fmt::format("the order is {}, but -d says {}", choice->name, map.order_name(*given)),
+        &told);
   }
   tester.device.order = choice->order;
   tester.note(Status::pass, fmt::format("the order is {}", choice->name));

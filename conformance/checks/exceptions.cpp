@@ -63,7 +63,8 @@ void expect_each_refused(Tester& tester, const std::vector<Probe>& probes, const
 // The known good read with another quantity.
 Probe quantity_probe(const Tester& tester, bool too_large) {
   const std::uint8_t function = tester.known_good[1];
-  const auto count = static_cast<std::uint16_t>(too_large ? find_function(function)->most_read + 1 : 0);
+  const auto count =
+      static_cast<std::uint16_t>(too_large ? find_function(function)->most_read + 1 : 0);
   const Bytes request = tester.read_of(function, {range_of(tester.known_good)->address, count});
   return {describe_read(request), request};
 }
@@ -112,7 +113,8 @@ void expect_refusal(Tester& tester, const Probe& probe, Bytes codes, Status othe
   const auto [exchange, stuns] = tester.send_probe(probe.request, codes.empty());
   judge_refusal(tester, probe, exchange, codes, otherwise);
   if (stuns)
-    tester.note(Status::warn, fmt::format("the request after {} is ignored", probe.what), &exchange);
+    tester.note(Status::warn, fmt::format("the request after {} is ignored", probe.what),
+                &exchange);
 }
 
 void check_unsupported_function(Tester& tester) {
@@ -127,8 +129,8 @@ void check_unsupported_function(Tester& tester) {
     }
     tester.expect("exception 01");
     const Exchange exchange = tester.ask(probe.request);
-    const bool other_fault = function <= function_code::read_input &&
-                             exchange.exception() == illegal_address;
+    const bool other_fault =
+        function <= function_code::read_input && exchange.exception() == illegal_address;
     if (exchange.answered() || other_fault) continue;
     judge_refusal(tester, probe, exchange, {illegal_function}, Status::fail);
     tester.revive();
@@ -149,13 +151,16 @@ void check_unmapped_address(Tester& tester) {
       tester.revive();
       return;
     }
-    return tester.note(Status::skip, "every address tried gives data; only a map (-d) can tell "
-                                     "which are unmapped");
+    return tester.note(Status::skip,
+                       "every address tried gives data; only a map (-d) can tell "
+                       "which are unmapped");
   }
   std::vector<Probe> probes;
   const auto add = [&](const WorkingRead& near, int address) {
     const int offset = address - tester.base();
-    const auto unmapped = [&](int at) { return !is_mapped(*tester.map(), near.read->table, at, 1); };
+    const auto unmapped = [&](int at) {
+      return !is_mapped(*tester.map(), near.read->table, at, 1);
+    };
     // The base register's absolute address lies outside the map, but is no unmapped one.
     if (!unmapped(offset) || !unmapped(offset + 1) || (tester.map()->moves() && offset < 0)) return;
     if (auto probe = probe_for(tester, near.function, address, 2, Refusal::unmapped))
@@ -223,10 +228,9 @@ void check_block_limit(Tester& tester) {
 void check_exception_form(Tester& tester) {
   if (refuses_by_silence(tester)) return tester.note(Status::skip, "this device sends none");
   tester.expect("five bytes: the unit, the function with its high bit, a code and a good CRC");
-  if (tester.refusals.empty()) {
-    const Exchange exchange = tester.ask(quantity_probe(tester, true).request);
-    if (!exchange.answered() && !exchange.received.empty()) tester.refusals.push_back(exchange);
-  }
+  const Exchange own = tester.send(quantity_probe(tester, true).request);
+  if (!own.answered() && own.heard_frame()) tester.refusals.push_back(own);
+  tester.revive();
   std::size_t good = 0;
   for (const Exchange& exchange : tester.refusals) {
     if (exchange.exception() != 0 && !exception_name(exchange.exception()).empty()) {
@@ -239,10 +243,6 @@ void check_exception_form(Tester& tester) {
     }
   }
   if (good == 0 && !tester.objected()) return tester.note(Status::skip, "the device sent none");
-  if (!tester.objected()) {
-    const Exchange& first = tester.refusals.front();
-    tester.add_evidence({first.request, first.received, describe_outcome(first)});
-  }
   tester.note(Status::pass, fmt::format("{} well formed", good));
 }
 

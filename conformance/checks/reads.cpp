@@ -53,10 +53,11 @@ void read_each(Tester& tester, const std::vector<PlannedRead>& reads, std::strin
       tester.failed_reads.push_back(request);
       const bool excused = optional && exchange.outcome == Exchange::Outcome::silence;
       if (excused) tester.revive();
-      tester.note(excused ? Status::pass : Status::fail,
-                  fmt::format("{}: {} gets {}{}", name_of_read(tester, read), describe_read(request),
-                              describe_outcome(exchange), excused ? ", as it may" : ""),
-                  &exchange);
+      tester.note(
+          excused ? Status::pass : Status::fail,
+          fmt::format("{}: {} gets {}{}", name_of_read(tester, read), describe_read(request),
+                      describe_outcome(exchange), excused ? ", as it may" : ""),
+          &exchange);
       if (!excused && !exchange.heard_frame() && ++silent == most_silent_reads)
         return tester.note(Status::skip, "the rest were not tried");
     }
@@ -81,7 +82,9 @@ bool agrees_between(const Register& source, LiveOrder order, std::array<ByteView
 
 // Live values move, so only a register that differs in every one of several rounds counts.
 bool compare_functions(Tester& tester, const PlannedRead& read) {
-  const auto fetch = [&](auto function) { return tester.ask(tester.read_of(function, read.range)); };
+  const auto fetch = [&](auto function) {
+    return tester.ask(tester.read_of(function, read.range));
+  };
   std::vector<const Register*> differing;
   for (const Register& source : read.registers) differing.push_back(&source);
   Exchange before = fetch(function_code::read_holding);
@@ -99,7 +102,8 @@ bool compare_functions(Tester& tester, const PlannedRead& read) {
       };
       // A value that stands still under function 03 has no excuse.
       if (same_bytes(part(before), part(after))) return same_bytes(part(before), part(middle));
-      return agrees_between(*source, tester.device.order, {part(before), part(middle), part(after)});
+      return agrees_between(*source, tester.device.order,
+                            {part(before), part(middle), part(after)});
     });
     before = std::move(after);
   }
@@ -214,8 +218,8 @@ void check_plausible(Tester& tester) {
   name_other_formats(tester, samples);
   if (!tester.objected()) name_other_formats(tester, odd_blocks);
   // A value that no other format explains may be true, as with an open input.
-  const Status status = tester.objected() || 4 * odd.size() > samples.size() ? Status::fail
-                                                                             : Status::warn;
+  const Status status =
+      tester.objected() || 4 * odd.size() > samples.size() ? Status::fail : Status::warn;
   for (const auto& [text, exchange] : odd) tester.note(status, text, exchange);
   tester.note(Status::pass, counted(samples.size(), "value") + " plausible");
 }

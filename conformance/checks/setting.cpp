@@ -74,10 +74,9 @@ void with_restore(Tester& tester, const std::string& what, const std::function<v
 
 void with_register_restored(Tester& tester, const Register& target, const Bytes& original,
                             const std::function<void()>& change) {
-  const std::string what =
-      fmt::format("{} at 0x{:04X}, which held {}", target.name,
-                  tester.range_of_register(target).address,
-                  target.secret ? "a secret" : to_spaced_hex(original));
+  const std::string what = fmt::format("{} at 0x{:04X}, which held {}", target.name,
+                                       tester.range_of_register(target).address,
+                                       target.secret ? "a secret" : to_spaced_hex(original));
   with_restore(tester, what, change, [&] {
     if (read_register(tester, target) == original) return true;
     write_register(tester, target, write_functions(target).front(), original);

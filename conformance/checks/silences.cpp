@@ -68,8 +68,8 @@ void check_generic_address(Tester& tester) {
   tester.expect(fmt::format("a reply from address {}", *generic));
   const Probe probe = known_read_to(tester, *generic);
   const Exchange exchange = tester.ask(probe.request);
-  const bool as_itself = exchange.outcome == Exchange::Outcome::reply &&
-                         exchange.reply[0] == tester.device.unit;
+  const bool as_itself =
+      exchange.outcome == Exchange::Outcome::reply && exchange.reply[0] == tester.device.unit;
   const Status otherwise = as_itself ? Status::warn : Status::fail;
   tester.note(exchange.answered() ? Status::pass : otherwise,
               fmt::format("{} gets {}", probe.what, describe_outcome(exchange)), &exchange);

@@ -62,7 +62,8 @@ Trial Tester::trial_of(const Exchange& exchange) const {
 }
 
 void Tester::add_evidence(Trial trial) {
-  if (result_->trials.size() < most_trials + (trial.decisive ? most_lost_trials : 0)) {
+  const std::size_t room = most_trials + (trial.decisive ? most_lost_trials : 0);
+  if (options.keep_all_trials || result_->trials.size() < room) {
     result_->trials.push_back(std::move(trial));
   } else {
     ++result_->trials_left_out;

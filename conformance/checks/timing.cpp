@@ -68,9 +68,10 @@ void check_response_time(Tester& tester) {
   times.max = quantile_of(samples, 1, &Measured::value);
   times.uncertainty = quantile_of(samples, 0.5, &Measured::uncertainty);
   tester.report.response = times;
-  tester.note(status, fmt::format("min {:.1f}, median {:.1f}, max {:.1f} ms, ±{:.1f} ms, {} samples",
-                                  to_ms(times.min), to_ms(times.median), to_ms(times.max),
-                                  to_ms(times.uncertainty), times.samples));
+  tester.note(status,
+              fmt::format("min {:.1f}, median {:.1f}, max {:.1f} ms, ±{:.1f} ms, {} samples",
+                          to_ms(times.min), to_ms(times.median), to_ms(times.max),
+                          to_ms(times.uncertainty), times.samples));
   if (status == Status::skip) tester.note(status, "no limit is documented to judge them by");
   if (status == Status::inconclusive) tester.note(status, timing_advice(tester, times));
   if (status == Status::pass && quantile_of(samples, 0.75, &Measured::least) > *times.limit) {

@@ -161,8 +161,9 @@ void check_outputs(Tester& tester) {
     };
     const auto change = [&] {
       const bool switched = set(original[1] ^ bit);
-      tester.note(switched ? Status::pass : Status::fail,
-                  switched ? "one output switched and back" : "the outputs do not follow the write");
+      tester.note(
+          switched ? Status::pass : Status::fail,
+          switched ? "one output switched and back" : "the outputs do not follow the write");
     };
     with_restore(tester, fmt::format("{}, which held {}", target->name, to_spaced_hex(original)),
                  change, [&] { return set(original[1]); });
@@ -185,7 +186,8 @@ void check_moving_base(Tester& tester) {
     return stored && read_register(tester, target) == word;
   };
   const auto change = [&] {
-    const auto base = std::min<std::uint16_t>(old_base == 2000 ? 1000 : 2000, tester.map()->highest_base());
+    const auto base =
+        std::min<std::uint16_t>(old_base == 2000 ? 1000 : 2000, tester.map()->highest_base());
     const bool moved = move_to(base);
     tester.note(moved ? Status::pass : Status::fail,
                 fmt::format("the map {} to base {}", moved ? "moves" : "does not move", base));
