@@ -1,4 +1,5 @@
 // `rtuscope conform`: tests one device against its map and the protocol.
+#include <algorithm>
 #include <cstdlib>
 
 #include "cli/commands.hpp"

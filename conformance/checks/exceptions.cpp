@@ -142,7 +142,7 @@ void check_unsupported_function(Tester& tester) {
 void check_unmapped_address(Tester& tester) {
   if (tester.map() == nullptr) {
     tester.expect("exception 02");
-    for (const std::uint16_t address : {0xEE00, 0xAB00, 0x7700}) {
+    for (const std::uint16_t address : std::to_array<std::uint16_t>({0xEE00, 0xAB00, 0x7700})) {
       const Bytes request = tester.read_of(tester.known_good[1], {address, 2});
       const Exchange exchange = tester.ask(request);
       if (exchange.answered()) continue;

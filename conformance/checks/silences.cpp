@@ -43,7 +43,7 @@ void check_cut_frame(Tester& tester) {
 
 void check_other_address(Tester& tester) {
   const std::uint8_t own = tester.device.unit;
-  const auto generic = tester.map() != nullptr ? tester.map()->generic_address : std::nullopt;
+  const int generic = tester.map() != nullptr ? tester.map()->generic_address.value_or(0) : 0;
   // A neighbour, and the address that some models all answer.
   for (const int unit : {own % 247 + 1, 199}) {
     if (unit == own || unit == generic || (tester.map() == nullptr && unit == 199)) continue;
