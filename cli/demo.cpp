@@ -83,11 +83,13 @@ Exit run_demo(const Arguments& /*arguments*/) {
        .options = {"--duration", "3", "-w", capture}},
       {.title = "Test a device against its handbook",
        .devices = {"1=95b200"},
-       .command = "conform"},
-      {.title = "Test one that sends the wrong exception code",
+       .command = "conform",
+       .options = {"--listen-first", "0.2"}},
+      {.title = "Run two of the checks on one that sends the wrong exception code",
        .devices = {"1=95b200"},
        .faults = {"wrong-exception"},
-       .command = "conform"}};
+       .command = "conform",
+       .options = {"--listen-first", "0.2", "--checks", "read.blocks,exception.address"}}};
   fmt::print("# A tour of rtuscope on a simulated bus. Its files go to {}\n", printable(folder));
   for (const TourStop& stop : tour) {
     run_tour_stop(stop, folder + "/bus");
