@@ -66,17 +66,29 @@ std::string likely_causes(const Tester& tester, const Exchange& last) {
   throw RunEnded(Ending::device, reason);
 }
 
+[[noreturn]] void give_up_on_slowness(Tester& tester, const Exchange& unanswered) {
+  const Duration timeout = tester.master.options().timeout;
+  const auto limit = tester.map() != nullptr
+                         ? tester.map()->response_limit(tester.master.options().line)
+                         : std::nullopt;
+  give_up_contact(tester, timeout > limit.value_or(timeout) ? Status::fail : Status::inconclusive,
+                  fmt::format("the device answers later than the time-out of {:.0f} ms; give a "
+                              "longer --timeout",
+                              to_ms(timeout)),
+                  unanswered, "the device is too slow for the time-out");
+}
+
+// Whether what came in `exchange` is the reply to an earlier request.
+bool answers_earlier(Exchange exchange, const Exchange& earlier_try) {
+  exchange.request = earlier_try.request;
+  return exchange.answered();
+}
+
 // A request that was lost before the first answer is a drop, unless it is never answered.
 void account_for(Tester& tester, const std::vector<Exchange>& lost) {
   if (lost.empty()) return;
-  if (!first_frame(tester.master.wait(2 * tester.master.options().timeout)).empty()) {
-    const auto limit = tester.map() != nullptr && tester.map()->processing_time;
-    give_up_contact(tester, limit ? Status::fail : Status::inconclusive,
-                    fmt::format("the device answers later than the time-out of {:.0f} ms; give a "
-                                "longer --timeout",
-                                to_ms(tester.master.options().timeout)),
-                    lost.front(), "the device is too slow for the time-out");
-  }
+  if (!first_frame(tester.master.wait(2 * tester.master.options().timeout)).empty())
+    give_up_on_slowness(tester, lost.front());
   for (const Exchange& exchange : lost) {
     if (tester.ask(exchange.request).heard_frame()) tester.count_lost(exchange);
   }
@@ -128,6 +140,9 @@ void check_answers(Tester& tester) {
       if (tester.map() != nullptr) tester.reads = plan_reads(*tester.map(), tester.base());
       return;
     }
+    for (const Exchange& earlier_try : lost) {
+      if (answers_earlier(exchange, earlier_try)) give_up_on_slowness(tester, earlier_try);
+    }
     if (exchange.heard_frame() && !refusal) refusal = exchange;
     if (!exchange.heard_frame()) lost.push_back(exchange);
     if (std::ssize(lost) >= most_silent_tries * (refusal ? 4 : 1)) break;
@@ -173,7 +188,7 @@ void check_base(Tester& tester) {
                             landmark.name, landmark.address),
                 &unmoved);
     if (!moved.answered()) tester.device.base = 0;
-  } else if (!moved.answered()) {
+  } else if (!moved.answered() && moved.outcome != Exchange::Outcome::reply) {
     give_up_contact(tester, Status::fail,
                     fmt::format("the base is {}, but {} there gets {}", base, landmark.name,
                                 describe_outcome(moved)),

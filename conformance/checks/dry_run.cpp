@@ -27,7 +27,7 @@ ConformReport rehearse(const ConformOptions& options, const MasterOptions& maste
   ConformOptions rehearsal = options;
   // The polling at the end only repeats the first read.
   rehearsal.duration.reset();
-  rehearsal.keep_all_trials = true;
+  rehearsal.rehearsal = true;
   SimulatedWire wire(
       Scenario{.devices = {options.device.map ? options.device : stand_in_for(options)},
                .line = master_options.line});

@@ -36,6 +36,15 @@ Bytes working_functions(const Tester& tester, const PlannedRead& read) {
   return functions;
 }
 
+// The answer that an earlier check got, or else a new one.
+Exchange recall_read(Tester& tester, std::uint8_t function, Range range) {
+  const Bytes request = tester.read_of(function, range);
+  const auto found = tester.answered_reads.find(request);
+  if (found == tester.answered_reads.end()) return tester.ask(request);
+  tester.cite(found->second);
+  return found->second;
+}
+
 // Makes each read by each of its functions.
 void read_each(Tester& tester, const std::vector<PlannedRead>& reads, std::string_view thing) {
   tester.expect(fmt::format("a reply of the right length for each {} and function", thing));
@@ -48,6 +57,7 @@ void read_each(Tester& tester, const std::vector<PlannedRead>& reads, std::strin
       const Exchange exchange = optional ? tester.send(request) : tester.ask(request);
       if (exchange.answered()) {
         ++answered;
+        tester.answered_reads[request] = exchange;
         continue;
       }
       tester.failed_reads.push_back(request);
@@ -87,6 +97,9 @@ bool compare_functions(Tester& tester, const PlannedRead& read) {
   };
   std::vector<const Register*> differing;
   for (const Register& source : read.registers) differing.push_back(&source);
+  const Exchange holding = recall_read(tester, function_code::read_holding, read.range);
+  const Exchange input = recall_read(tester, function_code::read_input, read.range);
+  if (holding.answered() && same_bytes(holding.data(), input.data())) return true;
   Exchange before = fetch(function_code::read_holding);
   Exchange middle;
   for (int round = 0; round < 5 && !differing.empty(); ++round) {
@@ -162,12 +175,17 @@ void check_blocks(Tester& tester) {
 void check_variables(Tester& tester) {
   std::vector<PlannedRead> reads;
   for (const PlannedRead& block : tester.reads) {
-    if (working_functions(tester, block).empty()) continue;
+    const auto fails_with_it = [&](const PlannedRead& part) {
+      const auto own = block.registers.front().block;
+      const bool same = &part == &block || (own && own == part.registers.front().block &&
+                                            !part.registers.front().single);
+      return same && working_functions(tester, part).empty();
+    };
+    if (std::ranges::any_of(tester.reads, fails_with_it)) continue;
     for (const Register& source : block.registers) {
       const Range range = tester.range_of_register(source);
       // A block of one variable is read by check_blocks(), and fields share their word.
-      if (range == block.range && tester.options.only.empty() && tester.options.without.empty())
-        continue;
+      if (range == block.range && !tester.answered_reads.empty()) continue;
       if (reads.empty() || reads.back().range != range || reads.back().table != block.table)
         reads.push_back({block.table, block.function, range, {&source, 1}});
     }
@@ -198,7 +216,7 @@ void check_plausible(Tester& tester) {
     const Bytes functions = working_functions(tester, read);
     if (functions.empty() || may_stay_silent(read) || holds_bits(read.table)) continue;
     const Exchange& exchange =
-        exchanges.emplace_back(tester.ask(tester.read_of(functions.front(), read.range)));
+        exchanges.emplace_back(recall_read(tester, functions.front(), read.range));
     const auto found =
         samples_in(*tester.map(), read.table, read.registers.front().address, exchange.data());
     const std::size_t odd_before = odd.size();

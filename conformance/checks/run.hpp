@@ -23,7 +23,7 @@ struct ConformOptions {
   std::optional<Duration> duration;  // Of the polling at the end.
   std::vector<std::string> only;     // Ids of checks, or their parts before the dot.
   std::vector<std::string> without;
-  bool keep_all_trials = false;  // Else a few hundred of each check.
+  bool rehearsal = false;  // The report's trials are then exactly the frames sent.
 
   std::function<bool()> stop_requested = [] { return false; };
   std::function<void(std::string_view id, std::size_t requests)> on_progress;

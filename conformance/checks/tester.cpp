@@ -63,11 +63,15 @@ Trial Tester::trial_of(const Exchange& exchange) const {
 
 void Tester::add_evidence(Trial trial) {
   const std::size_t room = most_trials + (trial.decisive ? most_lost_trials : 0);
-  if (options.keep_all_trials || result_->trials.size() < room) {
+  if (options.rehearsal || result_->trials.size() < room) {
     result_->trials.push_back(std::move(trial));
   } else {
     ++result_->trials_left_out;
   }
+}
+
+void Tester::cite(const Exchange& exchange) {
+  if (!options.rehearsal) add_evidence(trial_of(exchange));
 }
 
 Exchange Tester::transact(ByteView request, std::optional<Duration> timeout, bool patient) {
@@ -173,6 +177,8 @@ Tester::Silence Tester::send_probe(ByteView request, bool quick_repeat) {
     std::optional<Duration> timeout;
     if (quick_repeat && sent > 0 && report.requests.errors() == 0 && lost.empty())
       timeout = std::min(master.options().timeout, 2 * slowest_ + from_ms(100));
+    // One more read takes the follow-up out of step with a periodic drop.
+    if (sent == 2 && report.requests.errors() > 0) poll();
     result.exchange = transact(request, timeout, false);
     // Only two tries in a row get past a device that drops every second request.
     if (sent == 1 && report.requests.errors() > 0 && is_silence(result.exchange))

@@ -37,8 +37,9 @@ class Tester {
   std::vector<PlannedRead> reads;  // Of the whole map; without one, of the registers in use.
   std::vector<std::uint8_t> lacking_functions;
   std::vector<Bytes> failed_reads;
-  std::vector<Exchange> refusals;  // The frames that came in place of silence or data.
-  bool restoring = false;          // Then a request to stop is not heeded.
+  std::map<Bytes, Exchange> answered_reads;  // By request, so that later checks need not ask again.
+  std::vector<Exchange> refusals;            // The frames that came in place of silence or data.
+  bool restoring = false;                    // Then a request to stop is not heeded.
 
   const DeviceMap* map() const { return device.map.get(); }
   std::uint16_t base() const { return device.base.value_or(0); }
@@ -84,6 +85,9 @@ class Tester {
   void count_lost(const Exchange& exchange);
   const std::vector<Trial>& lost_trials() const { return lost_; }
   void add_evidence(Trial trial);
+
+  // Makes an earlier check's exchange evidence for this one too.
+  void cite(const Exchange& exchange);
 
  private:
   Trial trial_of(const Exchange& exchange) const;

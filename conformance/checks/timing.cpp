@@ -1,5 +1,6 @@
 // The checks that poll: how fast the device answers, and whether it always does.
 #include <algorithm>
+#include <utility>
 
 #include "conformance/checks/checks.hpp"
 #include "dissectors/text/words.hpp"
@@ -48,11 +49,16 @@ void check_response_time(Tester& tester) {
                             : "any time: none is documented");
   std::vector<Measured> samples;
   std::size_t untimed = 0;
+  bool lost = false;
   Status status = Status::inconclusive;
   for (int round = 1; round <= most_rounds && status == Status::inconclusive; ++round) {
-    while (samples.size() < round * samples_a_round && untimed < samples_a_round) {
+    for (std::size_t polls = 0;
+         samples.size() < round * samples_a_round && untimed < samples_a_round; ++polls) {
+      if (polls == 10 * samples_a_round)
+        return tester.note(Status::inconclusive, "too few requests are answered to time them");
       const Exchange exchange = tester.poll();
-      if (!exchange.answered()) tester.revive();
+      const bool lost_twice = std::exchange(lost, !exchange.answered()) && lost;
+      if (lost_twice) tester.revive();
       if (exchange.answered() && !exchange.response) ++untimed;
       if (exchange.answered() && exchange.response) samples.push_back(*exchange.response);
     }
