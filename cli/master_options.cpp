@@ -74,13 +74,15 @@ Options master_options() {
 MasterOptions parse_master_options(const Arguments& arguments) {
   const LineChoice line = parse_line_options(arguments);
   if (line.auto_baud) {
-    throw Error("--baud auto needs traffic to listen to; 'rtuscope scan --bauds all' tries each rate");
+    throw Error(
+        "--baud auto needs traffic to listen to; 'rtuscope scan --bauds all' tries each rate");
   }
   MasterOptions options{.line = line.over()};
   options.echo = static_cast<EchoMode>(arguments.choice("echo", {"auto", "yes", "no"}));
   if (const auto ms = arguments.number("timeout", 5, 60000)) options.timeout = from_ms(*ms);
   if (const auto ms = arguments.number("pause", 0, 60000)) options.pause = from_ms(*ms);
-  if (const auto s = arguments.number("listen-first", 0.1, 3600)) options.listen = from_ms(*s * 1000);
+  if (const auto s = arguments.number("listen-first", 0.1, 3600))
+    options.listen = from_ms(*s * 1000);
   if (arguments.text("write") == "-") {
     throw Error("standard output carries this command's results; give --write a file's name");
   }

@@ -28,7 +28,8 @@ Location locate(Master& master, const Assignment& device, std::optional<Duration
     at.base = location.base ? location.base : device.base;
     if (!at.base) return location;
   }
-  if (const Register* source = map.with_effect(Effect::order); source != nullptr && source->readable) {
+  if (const Register* source = map.with_effect(Effect::order);
+      source != nullptr && source->readable) {
     const auto value = read_word(*source);
     for (const OrderChoice& choice : map.order_choices) {
       if (value == choice.value) location.order = choice.order;

@@ -157,11 +157,12 @@ Bytes Master::await_quiet() {
 // How many of the first bytes that came back are the request's echo, with any strays before it.
 std::size_t Master::echo_length(ByteView request, ByteView bytes) const {
   if (options_.echo == EchoMode::no) return 0;
-  const auto copy = std::ranges::search(bytes, request);
-  const auto end = static_cast<std::size_t>(copy.end() - bytes.begin());
-  if (copy.empty() || !std::all_of(bytes.begin(), copy.begin(), is_stray_byte)) return 0;
+  const auto copy = std::search(bytes.begin(), bytes.end(), request.begin(), request.end());
+  if (copy == bytes.end() || !std::all_of(bytes.begin(), copy, is_stray_byte)) return 0;
+  const std::size_t end = copy - bytes.begin() + request.size();
   // The reply to some writes is the request again.
-  const bool mirrored = crc_ok(request) && fits_request(request) && find_function(request[1])->mirrored;
+  const bool mirrored =
+      crc_ok(request) && fits_request(request) && find_function(request[1])->mirrored;
   return !mirrored || echoes_.value_or(bytes.size() >= end + shortest_frame) ? end : 0;
 }
 

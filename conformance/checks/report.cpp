@@ -2,18 +2,9 @@
 
 #include <algorithm>
 
-#include "dissectors/devices/map.hpp"
+#include "dissectors/devices/secrets.hpp"
 
 namespace rtuscope {
-namespace {
-
-std::string hex_masked_from(ByteView bytes, std::size_t shown) {
-  std::string text = to_spaced_hex(bytes.first(std::min(shown, bytes.size())));
-  for (std::size_t i = shown; i < bytes.size(); ++i) text += " **";
-  return text;
-}
-
-}  // namespace
 
 std::string_view status_name(Status status) {
   constexpr std::array<std::string_view, 5> names{"skip", "pass", "warn", "inconclusive", "fail"};
@@ -27,11 +18,11 @@ std::string_view verdict_name(Verdict verdict) {
 
 std::string sent_text(const Trial& trial, bool mask) {
   const bool hidden = mask && trial.secret && written_by(trial.sent);
-  return hex_masked_from(trial.sent, hidden ? 4 : trial.sent.size());
+  return masked_hex(trial.sent, hidden ? 4 : trial.sent.size());
 }
 
 std::string received_text(const Trial& trial, bool mask) {
-  return hex_masked_from(trial.received, mask && trial.secret ? 3 : trial.received.size());
+  return masked_hex(trial.received, mask && trial.secret ? 3 : trial.received.size());
 }
 
 const Trial* CheckResult::evidence() const {

@@ -136,8 +136,8 @@ void Search::commit(State state) {
   root_ = cursor_;
   head.weight = 0;
   leader_end_ = 0;
-  for (auto step = path_.rbegin(); step != path_.rend(); ++step) {
-    const auto& [begin, node] = *step;
+  std::ranges::reverse(path_);
+  for (const auto& [begin, node] : path_) {
     const bool after_stray = begin > last_frame_end_ && begin - last_frame_end_ <= 2;
     frames_since_stray_ = after_stray ? 0 : std::min(frames_since_stray_ + 1, 1000);
     last_frame_end_ = begin + node->length;

@@ -16,7 +16,7 @@ namespace rtuscope {
 namespace {
 
 std::string file_failure(int code) {
-  const std::string cause = lower_case(std::strerror(code));
+  std::string cause = lower_case(std::strerror(code));
   switch (code) {
     case ENOENT:
     case ENOTDIR: return cause + "; check the path";

@@ -23,6 +23,11 @@ void Interpreter::start_framing(const PipelineOptions& options) {
   pipeline_ = std::make_unique<Pipeline>(options, [this](Record& record) { take(record); });
 }
 
+void Interpreter::finish() {
+  if (pipeline_) pipeline_->flush();
+  observer_.on_end(line_, decoder_);
+}
+
 void Interpreter::adopt(const CaptureContext& context) {
   set_line(bus_.line.over(context.line));
   for (const StoredDevice& stored : context.devices) {

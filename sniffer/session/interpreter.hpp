@@ -24,6 +24,9 @@ class Observer {
   // The line settings and devices, before the first record and after each change.
   virtual void on_context(const CaptureContext& /*context*/, const Decoder& /*decoder*/) {}
 
+  // After the last record, with all that has been learned.
+  virtual void on_end(const LineSettings& /*line*/, const Decoder& /*decoder*/) {}
+
   // Something to tell the user that is no result.
   virtual void on_message(const std::string& message) = 0;
 
@@ -47,6 +50,9 @@ class Interpreter {
 
   // A record that is framed and paired already.
   void take(Record& record);
+
+  // Hands on all that is held, and tells the observer that nothing follows.
+  void finish();
 
   const LineSettings& line() const { return line_; }
 

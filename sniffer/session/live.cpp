@@ -40,7 +40,7 @@ void run_live(Listener& listener, std::size_t ports, std::optional<Duration> dur
     }
   }
   if (hint) observer.on_message(silence_hint);
-  pipeline.flush();
+  interpreter.finish();
 }
 
 }  // namespace rtuscope

@@ -29,9 +29,7 @@ class Replay : public CaptureSink {
     read_capture(input, reading_, *this);
   }
 
-  void finish() {
-    if (Pipeline* pipeline = interpreter_.pipeline()) pipeline->flush();
-  }
+  void finish() { interpreter_.finish(); }
 
   void on_read(const Read& read) override { interpreter_.pipeline()->push(read); }
 

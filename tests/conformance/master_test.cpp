@@ -15,7 +15,8 @@ std::vector<std::string> scanned(SimulatedWire& wire, std::vector<std::uint8_t> 
                                  std::vector<LineSettings> lines = {{}}) {
   Master master(wire, {});
   std::vector<FoundUnit> found;
-  scan(master, {.units = std::move(units), .lines = std::move(lines), .probe_timeout = 130ms}, found);
+  scan(master, {.units = std::move(units), .lines = std::move(lines), .probe_timeout = 130ms},
+       found);
   std::vector<std::string> specs;
   for (const FoundUnit& unit : found) {
     if (unit.models.empty()) specs.push_back(std::to_string(unit.unit));

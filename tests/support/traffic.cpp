@@ -154,7 +154,10 @@ class TrafficMaker {
     Bytes frame = whole;
     const bool intact = !chance(options_.damage);
     // Damage that leaves a good CRC, as the loss of a final 00 does, has made another frame.
-    while (!intact && (crc_ok(frame) || std::ranges::search(frame, whole))) damage(frame = whole);
+    while (!intact && (crc_ok(frame) || std::search(frame.begin(), frame.end(), whole.begin(),
+                                                    whole.end()) != frame.end())) {
+      damage(frame = whole);
+    }
     const int stray = chance(options_.strays) ? between(1, 2) : 0;
     if (stray == 1) put(byte_of(255 * between(0, 1)));
     const std::size_t offset = traffic_.bytes.size();

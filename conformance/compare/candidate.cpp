@@ -1,0 +1,171 @@
+#include "conformance/compare/candidate.hpp"
+
+#include "conformance/locate.hpp"
+#include "dissectors/devices/access.hpp"
+#include "dissectors/modbus/crc.hpp"
+
+namespace rtuscope {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr int bench_rounds = 5;
+constexpr std::uint64_t most_silent_tries = 2;
+constexpr std::uint64_t silent_tries_for_dead = 8;
+
+// The idle end of a long cycle tests nothing that a shorter pause does not.
+constexpr Duration longest_pause = 500ms;
+
+// Nothing if the map cannot tell.
+std::optional<Refusal> refusal_by_map(const Assignment& device, const Need& need) {
+  const DeviceMap& map = *device.map;
+  const std::uint8_t function = need.request[1];
+  const std::uint16_t base = device.base.value_or(0);
+  if (!map.supports(function)) return Refusal::function;
+  if (!need.range() || (map.moves() && !device.base)) return std::nullopt;
+  Refusal refusal = Refusal::partial;
+  if (!need.changes_device()) {
+    refusal = judge_read(map, function, *need.range(), base);
+  } else if (const auto written = written_by(need.request)) {
+    refusal = judge_write(map, function, *written, base, device.order);
+    const auto targets = map.touching(map.table_of(function), map.offset_of(written->range, base),
+                                      written->range.count);
+    const auto conditional = [](const Register& target) {
+      return target.write.only_if.has_value();
+    };
+    if (refusal == Refusal::none && std::ranges::any_of(targets, conditional)) return std::nullopt;
+  }
+  return refusal == Refusal::partial ? std::nullopt : std::optional(refusal);
+}
+
+void settle_by_map(const Assignment& device, const Need& need, Profile& candidate) {
+  const auto refusal = refusal_by_map(device, need);
+  if (!refusal) return;
+  Need& result = *candidate.add(need.request);
+  if (refusal == Refusal::none) {
+    result.answered = 1;
+  } else if (device.map->sends_exceptions()) {
+    result.refused = 1;
+    result.refusal = make_exception(candidate.unit, need.request[1], exception_for(*refusal));
+  } else {
+    result.unanswered = 1;
+  }
+}
+
+Bytes readdressed(ByteView request, std::uint8_t unit) {
+  Bytes bytes(request.begin(), request.end() - 2);
+  bytes[0] = unit;
+  return with_crc(std::move(bytes));
+}
+
+void record_exchange(const Exchange& exchange, Profile& candidate) {
+  Need& need = *candidate.add(exchange.request);
+  ++need.asked;
+  candidate.echoes += exchange.echoed ? 1 : 0;
+  if (exchange.exception() != 0) {
+    ++need.refused;
+    need.refusal = exchange.reply;
+  } else if (exchange.heard_frame() && exchange.reply[0] == exchange.request[0] &&
+             exchange.reply[1] == exchange.request[1]) {
+    ++need.answered;
+    need.replies.add(exchange.reply);
+  } else {
+    ++(exchange.outcome == Exchange::Outcome::silence ? need.unanswered : need.garbled);
+  }
+  if (exchange.response)
+    candidate.response_times.add({exchange.response->value, exchange.response->uncertainty()});
+}
+
+// The master's write with the values that the candidate holds now, if its map calls that safe.
+std::optional<Bytes> harmless_write(Master& master, const Assignment& device, const Need& need) {
+  const auto written = written_by(need.request);
+  const DeviceMap& map = *device.map;
+  if (!written || refusal_by_map(device, need) != Refusal::none) return std::nullopt;
+  const Table table = map.table_of(need.request[1]);
+  const auto targets = map.touching(table, map.offset_of(written->range, device.base.value_or(0)),
+                                    written->range.count);
+  const auto safe = [](const Register& target) {
+    return target.readable && target.write.risk != Risk::destructive;
+  };
+  if (holds_bits(table) || !std::ranges::all_of(targets, safe)) return std::nullopt;
+  const Exchange held = master.insist(make_request(device.unit, map.read_functions(table).front(),
+                                                   written->range.address, written->range.count));
+  if (!held.answered()) return std::nullopt;
+  Bytes bytes = need.request;
+  std::ranges::copy(held.data(), bytes.begin() + (written->data.data() - need.request.data()));
+  return readdressed(bytes, device.unit);
+}
+
+void try_write(Master& master, const Need& need, const BenchOptions& options, Profile& candidate) {
+  // Function 8, sub-function 4, would silence the device until it is restarted.
+  const bool silences =
+      need.request[1] == function_code::diagnostics && word_at(need.request, 2) == 4;
+  std::optional<Bytes> request;
+  if (options.allow_writes && options.device)
+    request = harmless_write(master, *candidate.device, need);
+  if (!request && options.allow_destructive && !silences)
+    request = readdressed(need.request, options.unit);
+  if (request) {
+    record_exchange(master.ask(*request), candidate);
+  } else if (options.device) {
+    settle_by_map(*candidate.device, need, candidate);
+  }
+}
+
+// False if the run was stopped.
+bool try_reads(Master& master, const Profile& old_unit, const BenchOptions& options,
+               Profile& candidate) {
+  const auto steps = static_cast<double>(bench_rounds * old_unit.needs.size());
+  double step = 0;
+  for (int round = 0; round < bench_rounds; ++round) {
+    for (const Need& need : old_unit.needs) {
+      if (options.progress && !options.progress(need, step++ / steps)) return false;
+      const Need* so_far = candidate.find(need.request);
+      const bool hopeless = so_far != nullptr && so_far->unanswered == so_far->asked &&
+                            so_far->asked >= most_silent_tries;
+      if (need.changes_device() || hopeless) continue;
+      master.wait(std::min(median_of(need.pauses.items()), longest_pause));
+      record_exchange(master.ask(readdressed(need.request, options.unit)), candidate);
+      const std::uint64_t silent = candidate.total(&Need::unanswered);
+      if (silent >= silent_tries_for_dead && silent == candidate.total(&Need::asked)) return true;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Profile predict(const Profile& old_unit, const Assignment& device) {
+  Profile candidate;
+  candidate.unit = old_unit.unit;
+  candidate.device = device;
+  Assignment placed = device;
+  if (device.map->moves() && !placed.base)
+    placed.base = old_unit.device ? old_unit.device->base.value_or(0) : 0;
+  if (!placed.order && old_unit.device && !device.map->order_choices.empty())
+    placed.order = old_unit.device->order;
+  for (const Need& need : old_unit.needs) settle_by_map(placed, need, candidate);
+  if (const auto time = device.map->response_time(old_unit.line)) {
+    candidate.response_times.add({*time, device.map->tolerance});
+  }
+  return candidate;
+}
+
+void try_on_bench(Master& master, const Profile& old_unit, const BenchOptions& options,
+                  Profile& candidate) {
+  candidate.unit = options.unit;
+  candidate.device = options.device;
+  if (candidate.device) {
+    candidate.device->unit = options.unit;
+    const Location location = locate(master, *candidate.device);
+    if (location.base) candidate.device->base = location.base;
+    if (location.order) candidate.device->order = location.order;
+  }
+  if (!try_reads(master, old_unit, options, candidate)) return;
+  for (const Need& need : old_unit.needs) {
+    if (options.progress && !options.progress(need, 1)) return;
+    if (need.changes_device()) try_write(master, need, options, candidate);
+  }
+}
+
+}  // namespace rtuscope

@@ -1,0 +1,108 @@
+// What a diagnosis found, as plain data for any form of output.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "dissectors/record/record.hpp"
+#include "dissectors/record/severity.hpp"
+
+namespace rtuscope {
+
+// A record that shows a finding, or stands beside one that does.
+struct Exhibit {
+  Record record;
+  bool at_fault = false;
+  bool secret = false;  // Its bytes may hold a secret register's value.
+};
+
+struct Finding {
+  std::string_view id;
+  Severity severity = Severity::warning;
+  std::optional<std::uint8_t> unit;
+  std::uint64_t count = 0;
+  std::vector<std::uint64_t> records;  // The first examples.
+  std::string summary;
+  std::string advice;
+  std::vector<Exhibit> exhibits;  // The first examples, each after the records that led up to it.
+};
+
+// A stretch of the capture. Without times, a record counts as a millisecond.
+struct Slice {
+  std::uint32_t requests = 0;
+  std::uint32_t replies = 0;
+  std::uint32_t time_outs = 0;
+  std::uint32_t exceptions = 0;
+  std::uint32_t damaged = 0;
+};
+
+struct ResponseSummary {
+  std::uint64_t samples = 0;
+  Duration min{}, median{}, p95{}, p99{}, max{}, uncertainty{};
+  std::optional<Duration> documented, limit;
+
+  struct Bin {
+    Duration from{}, to{};
+    std::uint64_t count = 0;
+  };
+  std::vector<Bin> bins;  // Those that are not empty, in order.
+};
+
+struct PolledRange {
+  std::uint8_t function = 0;
+  std::optional<Range> range;
+  std::uint64_t requests = 0;
+  std::optional<Duration> interval;
+};
+
+struct LastValue {
+  std::string name;
+  std::uint16_t address = 0;
+  std::string unit;
+  std::string shown;  // With its unit, safe for a terminal.
+  std::optional<double> number;
+  bool secret = false;
+
+  struct Point {
+    Time time{};
+    double least = 0;
+    double most = 0;
+  };
+  std::vector<Point> trend;  // Bounded, and over the whole capture.
+};
+
+struct UnitSummary {
+  std::uint8_t unit = 0;
+  std::string device;                  // Its -d value; empty without a map.
+  std::vector<std::string> resembles;  // Built-in models that its answered reads fit.
+  std::uint64_t requests = 0, replies = 0, time_outs = 0, exceptions = 0, damaged = 0;
+  std::optional<ResponseSummary> response;
+  std::vector<PolledRange> polls;  // Bounded.
+  std::uint64_t other_polls = 0;   // Requests for ranges that found no room there.
+  std::vector<LastValue> values;
+  std::vector<Slice> timeline;  // Slice i starts at BusSummary::start + i * slice_length.
+};
+
+struct BusSummary {
+  LineSettings line;
+  std::uint64_t records = 0, bytes = 0, frames = 0, damaged = 0, noise = 0, gaps = 0;
+  bool timed = false;
+  Time start{}, end{};
+  Duration slice_length{};
+  std::optional<double> load;  // The share of the time in which bytes were on the wire.
+  std::optional<Duration> cycle;
+};
+
+struct Diagnosis {
+  std::vector<Finding> findings;  // The likeliest cause first.
+  BusSummary bus;
+  std::vector<UnitSummary> units;
+
+  // Whether a finding is a warning or an error.
+  bool at_fault() const;
+
+  // One line.
+  std::string verdict() const;
+};
+
+}  // namespace rtuscope
