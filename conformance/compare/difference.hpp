@@ -60,6 +60,14 @@ void compare_layouts(const Sides& sides, Differences& found);
 void compare_magnitudes(const Sides& sides, Differences& found);
 void compare_timing(const Sides& sides, Differences& found);
 
+// Parts of compare_layouts() for one block: integers for floats or the reverse, and another order
+// under a load that matches no value.
+std::optional<Difference> find_other_type(const Sides& sides, const NeedPair& pair);
+std::optional<Difference> find_other_order(const Sides& sides, const NeedPair& pair);
+
+// " (format=int32)": the options of the candidate's map; empty if there are none.
+std::string candidate_options(const Sides& sides);
+
 // Whether a breaking difference has been found for this request.
 bool is_broken(const NeedPair& pair, const Differences& found);
 

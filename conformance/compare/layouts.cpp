@@ -5,7 +5,6 @@
 
 #include "conformance/compare/difference.hpp"
 #include "conformance/compare/words.hpp"
-#include "dissectors/devices/plausibility.hpp"
 
 namespace rtuscope {
 namespace {
@@ -56,6 +55,8 @@ double likeness(std::uint16_t before, std::uint16_t now) {
 struct Balance {
   double gain = 0;
   double loss = 0;
+  int used = 0;     // Words that have a counterpart and something to match.
+  int matched = 0;  // After the rearrangement.
 };
 
 Balance weigh(const Words& before, const Words& now, const Rearrangement& way,
@@ -74,6 +75,8 @@ Balance weigh(const Words& before, const Words& now, const Rearrangement& way,
       moved = likeness(wanted,
                        seen(way.swaps_bytes ? bytes_swapped(now[from].value) : now[from].value));
     }
+    if (from >= 0 && from < std::ssize(now) && wanted > 1) ++balance.used;
+    if (moved > 2) ++balance.matched;
     if (as_is <= 2 && moved > 2) balance.gain += moved - as_is;
     if (moved <= 2 && as_is > moved) balance.loss += as_is - moved;
   }
@@ -87,9 +90,17 @@ Balances weigh_all(const NeedPair& pair) {
   const Words now = words_of(*pair.new_need);
   const FloatLayout floats = likeliest_floats(*pair.old_need);
   const bool swapped = floats.evident() && (static_cast<int>(floats.order) & 2) != 0;
+  // Counters of one size match their neighbours now and then. While the high bytes stay where they
+  // were, only a match of nearly every word counts.
+  const bool same_form =
+      (small_integer_orders(*pair.old_need) & small_integer_orders(*pair.new_need)) != 0;
   Balances balances{};
   for (std::size_t i = 0; i < balances.size() && before.size() == now.size(); ++i) {
-    balances[i] = weigh(before, now, rearrangements[i], swapped);
+    Balance& balance = balances[i] = weigh(before, now, rearrangements[i], swapped);
+    const bool enough =
+        same_form ? 8 * balance.matched >= 7 * balance.used && (balance.matched >= 4 || i == 0)
+                  : 5 * balance.matched >= 2 * balance.used;
+    if (!enough) balance.gain = 0;
   }
   return balances;
 }
@@ -107,93 +118,6 @@ const Rearrangement* best_rearrangement(const Balances& own, const Balances& all
     best_margin = margin;
   }
   return best;
-}
-
-// The word order in which `integers` holds whole numbers where `floats` holds floats.
-std::optional<ByteOrder> integers_for_floats(const Need& floats, const Need& integers) {
-  const FloatLayout layout = likeliest_floats(floats);
-  std::optional<ByteOrder> best;
-  int best_score = 0;
-  for (const ByteOrder order : {ByteOrder::abcd, ByteOrder::cdab}) {
-    int whole = 0;
-    int same_digits = 0;
-    int still_floats = 0;
-    for (std::size_t word = layout.first; word + 1 < floats.range()->count; word += 2) {
-      const double number = median_of(floats_at(floats, word, layout.order));
-      const double integer = median_of(integers_at(integers, word, order));
-      if (!is_instrument_float(number) || integer == 0) continue;
-      const auto digits = power_of_ten(integer / number, 1.55);
-      const bool small = std::abs(integer) < 1 << 24;
-      const bool alike = small && digits && *digits >= 0 && *digits <= 3;
-      whole += small ? 1 : 0;
-      same_digits += alike ? 1 : 0;
-      still_floats +=
-          !alike && is_instrument_float(median_of(floats_at(integers, word, layout.order))) ? 1 : 0;
-    }
-    const bool enough =
-        layout.evident() ? whole >= 2 || same_digits > 0 : same_digits > 0 && layout.others == 0;
-    if (enough && whole > 2 * still_floats && whole + same_digits > best_score) {
-      best = order;
-      best_score = whole + same_digits;
-    }
-  }
-  return best;
-}
-
-// The -d option under which the candidate's own map makes sense of its data.
-std::string option_that_fits(const Sides& sides, const Need& need) {
-  const auto& device = sides.new_unit.device;
-  if (!device) return {};
-  const DeviceMap& map = *device->map;
-  const int offset = map.offset_of(*need.range(), device->base.value_or(0));
-  const auto samples =
-      samples_in(map, map.table_of(need.request[1]), offset, need.register_data().back());
-  const auto formats = other_formats(map, samples, device->order);
-  return formats.empty() || formats[0].option.empty() ? ""
-                                                      : fmt::format(" ({})", formats[0].option);
-}
-
-std::optional<Difference> find_other_format(const Sides& sides, const NeedPair& pair) {
-  const auto format_of_floats = [](const Need& need) {
-    return describe_format(Type::float32, likeliest_floats(need).order);
-  };
-  const std::string advice = "Set the candidate to the old number format, if it has that choice.";
-  if (const auto order = integers_for_floats(*pair.old_need, *pair.new_need)) {
-    return Difference{
-        "number-format", Severity::error,
-        fmt::format("floats are now integers: was {}; now {}{}", format_of_floats(*pair.old_need),
-                    describe_format(Type::int32, *order), option_that_fits(sides, *pair.new_need)),
-        advice};
-  }
-  if (const auto order = integers_for_floats(*pair.new_need, *pair.old_need)) {
-    return Difference{
-        "number-format", Severity::error,
-        fmt::format("integers are now floats: was {}; now {}", describe_format(Type::int32, *order),
-                    format_of_floats(*pair.new_need)),
-        advice};
-  }
-  return std::nullopt;
-}
-
-// Under another load the values do not match, but floats still show their order.
-std::optional<Difference> find_lost_floats(const NeedPair& pair) {
-  const FloatLayout before = likeliest_floats(*pair.old_need);
-  if (!before.evident() || before.floats < 3) return std::nullopt;
-  int kept = 0;
-  int lost = 0;
-  for (std::size_t word = before.first; word + 1 < pair.old_need->range()->count; word += 2) {
-    if (!is_instrument_float(median_of(floats_at(*pair.old_need, word, before.order)))) continue;
-    auto numbers = floats_at(*pair.new_need, word, before.order);
-    std::erase(numbers, 0);
-    if (!numbers.empty()) ++(std::ranges::all_of(numbers, is_instrument_float) ? kept : lost);
-  }
-  if (lost < 2 || lost <= kept) return std::nullopt;
-  const FloatLayout now = likeliest_floats(*pair.new_need);
-  return Difference{
-      now.evident() ? "word-order" : "other-value", Severity::error,
-      fmt::format("was {}; now {}", describe_format(Type::float32, before.order),
-                  now.evident() ? describe_format(Type::float32, now.order) : "no floats"),
-      "Check in the candidate's handbook what it holds there, and in which order."};
 }
 
 std::string advice_for(const Sides& sides, const Rearrangement& way) {
@@ -219,11 +143,11 @@ void compare_layouts(const Sides& sides, Differences& found) {
   }
   for (const auto& [pair, own] : weighed) {
     if (is_broken(*pair, found)) continue;
-    auto difference = find_other_format(sides, *pair);
+    auto difference = find_other_type(sides, *pair);
     if (const Rearrangement* way = best_rearrangement(own, all); way != nullptr && !difference) {
       difference = {way->id, Severity::error, std::string(way->text), advice_for(sides, *way)};
     }
-    if (!difference) difference = find_lost_floats(*pair);
+    if (!difference) difference = find_other_order(sides, *pair);
     if (difference) found.push_back(pair->with(*difference));
   }
 }

@@ -70,7 +70,9 @@ void add_mapped_fields(const NeedPair& pair, const Assignment& device, std::vect
 
 void add_unmapped_fields(const NeedPair& pair, std::vector<Field>& fields) {
   const FloatLayout layout = likeliest_floats(*pair.old_need);
-  const bool floats = layout.evident() || (layout.floats > 0 && layout.others == 0);
+  const bool whole =
+      (small_integer_orders(*pair.old_need) & small_integer_orders(*pair.new_need)) != 0;
+  const bool floats = layout.evident() || (layout.floats > 0 && layout.others == 0 && !whole);
   const Words before = words_of(*pair.old_need);
   const Words now = words_of(*pair.new_need);
   for (std::size_t word = floats ? layout.first : 0; word + (floats ? 1 : 0) < before.size();

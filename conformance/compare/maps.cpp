@@ -75,10 +75,11 @@ std::optional<Difference> compare_registers(const Sides& sides, const Need& need
     const bool sign_only =
         !held.is_float() && !wanted.is_float() && held.is_text() == wanted.is_text();
     if ((held.type != wanted.type && !sign_only) || before.order_of(wanted) != now.order_of(held)) {
-      return Difference{held.type == wanted.type ? "word-order" : "number-format", Severity::error,
-                        fmt::format("{} was {} and is now {}", wanted.name,
-                                    before.format_of(wanted), now.format_of(held)),
-                        format_advice(sides, now, wanted, held)};
+      return Difference{
+          held.type == wanted.type ? "word-order" : "number-format", Severity::error,
+          fmt::format("{} was {} and is now {}{}", wanted.name, before.format_of(wanted),
+                      now.format_of(held), candidate_options(sides)),
+          format_advice(sides, now, wanted, held)};
     }
     if (held.scale != wanted.scale || held.offset != wanted.offset) {
       return Difference{"scale", Severity::error,
@@ -118,7 +119,7 @@ std::optional<Difference> find_empty_registers(const Sides& sides, const Need& n
 }
 
 // With the candidate's map alone: whether the old device's data makes sense in that map.
-std::optional<Difference> try_old_data(const Need& need, const PlacedMap& now) {
+std::optional<Difference> try_old_data(const Sides& sides, const Need& need, const PlacedMap& now) {
   const auto data = need.register_data();
   if (data.empty()) return std::nullopt;
   const auto samples = samples_in(now.map, now.map.table_of(need.request[1]),
@@ -129,8 +130,8 @@ std::optional<Difference> try_old_data(const Need& need, const PlacedMap& now) {
   });
   if (odd == samples.end()) return std::nullopt;
   const auto formats = other_formats(now.map, samples, now.order);
-  const std::string held = fmt::format("the candidate has {} there as {}", odd->source->name,
-                                       now.format_of(*odd->source));
+  const std::string held = fmt::format("the candidate has {} there as {}{}", odd->source->name,
+                                       now.format_of(*odd->source), candidate_options(sides));
   if (formats.empty()) {
     return Difference{"other-value", Severity::warning, held + ", which the old data does not fit",
                       "Check in the old device's handbook what it held."};
@@ -185,6 +186,13 @@ std::string relocation_advice(const Sides& sides, const Need& need) {
   return advice.empty() ? advice : advice + "The master's program would have to change.";
 }
 
+std::string candidate_options(const Sides& sides) {
+  std::string text;
+  for (const auto& [key, value] : sides.new_unit.device->options)
+    text += fmt::format(" ({}={})", key, value);
+  return text;
+}
+
 std::string base_advice(const Sides& sides) {
   const auto& before = sides.old_unit.device;
   const auto& now = sides.new_unit.device;
@@ -224,7 +232,7 @@ void compare_maps(const Sides& sides, Differences& found) {
     if (!difference && before) difference = compare_registers(sides, need, *before, *now);
     if (!difference && sides.basis == Basis::map &&
         (!before || before->map.name != now->map.name)) {
-      difference = try_old_data(need, *now);
+      difference = try_old_data(sides, need, *now);
     }
     if (!difference) continue;
     if (const std::string base = base_advice(sides); !base.empty()) difference->advice = base;

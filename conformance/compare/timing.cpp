@@ -31,7 +31,9 @@ bool runs_by_timer(const std::vector<double>& periods, const std::vector<double>
   }
   const double tolerance = 0.2 + doubt / static_cast<double>(periods.size());
   const double step = tolerance <= 0.6 ? 10 : tolerance <= 3 ? 50 : 250;
-  return std::abs(std::remainder(period, step)) <= tolerance;
+  const auto is_round = [&](double ms) { return std::abs(std::remainder(ms, step)) <= tolerance; };
+  // The mean sees through a coarse adapter, and the median through one odd round.
+  return is_round(period) || (doubt < 3 && is_round(median_of(periods)));
 }
 
 std::optional<Cycle> find_cycle(const Profile& unit, double doubt) {

@@ -52,23 +52,38 @@ bool is_instrument_float(double number) {
   return std::abs(number) >= 1e-5 && std::abs(number) < 1e10;
 }
 
+FloatLayout floats_in(const Need& need, ByteOrder order, std::size_t first) {
+  FloatLayout layout{order, first};
+  for (std::size_t word = first; word + 1 < need.range()->count; word += 2) {
+    auto numbers = floats_at(need, word, order);
+    std::erase(numbers, 0);
+    if (numbers.empty()) continue;
+    ++(std::ranges::all_of(numbers, is_instrument_float) ? layout.floats : layout.others);
+  }
+  return layout;
+}
+
 FloatLayout likeliest_floats(const Need& need) {
-  const std::size_t words = words_of(need).size();
   FloatLayout best;
   for (const std::size_t first : {0, 1}) {
-    for (const ByteOrder order :
-         {ByteOrder::abcd, ByteOrder::cdab, ByteOrder::badc, ByteOrder::dcba}) {
-      FloatLayout layout{order, first};
-      for (std::size_t word = first; word + 1 < words; word += 2) {
-        auto numbers = floats_at(need, word, order);
-        std::erase(numbers, 0);
-        if (!numbers.empty())
-          ++(std::ranges::all_of(numbers, is_instrument_float) ? layout.floats : layout.others);
-      }
+    for (const ByteOrder order : all_orders) {
+      const FloatLayout layout = floats_in(need, order, first);
       if (layout.floats > best.floats) best = layout;
     }
   }
   return best;
+}
+
+unsigned small_integer_orders(const Need& need) {
+  unsigned orders = 0;
+  for (const ByteOrder order : all_orders) {
+    bool small = true;
+    for (std::size_t word = 0; word + 1 < need.range()->count; word += 2) {
+      small = small && std::abs(median_of(integers_at(need, word, order))) < 1 << 24;
+    }
+    orders |= small ? 1U << static_cast<int>(order) : 0;
+  }
+  return orders;
 }
 
 std::optional<int> power_of_ten(double ratio, double slack) {

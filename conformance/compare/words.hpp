@@ -16,6 +16,9 @@ using Words = std::vector<Word>;
 // Empty if there is no well-formed reply with registers.
 Words words_of(const Need& need);
 
+inline constexpr std::array all_orders{ByteOrder::abcd, ByteOrder::cdab, ByteOrder::badc,
+                                       ByteOrder::dcba};
+
 // Where 32-bit floats lie in a block.
 struct FloatLayout {
   ByteOrder order = ByteOrder::abcd;
@@ -29,7 +32,11 @@ struct FloatLayout {
   }
 };
 
+FloatLayout floats_in(const Need& need, ByteOrder order, std::size_t first);
 FloatLayout likeliest_floats(const Need& need);
+
+// A bit for each ByteOrder in which all the block's pairs are integers under 2^24.
+unsigned small_integer_orders(const Need& need);
 
 // The pair of words at `word` in each reply, as a number.
 std::vector<double> floats_at(const Need& need, std::size_t word, ByteOrder order);
