@@ -1,7 +1,5 @@
 #include "conformance/compare/profile.hpp"
 
-#include <fmt/core.h>
-
 #include "dissectors/devices/secrets.hpp"
 #include "dissectors/record/wording.hpp"
 
@@ -50,10 +48,7 @@ std::optional<Duration> Need::period() const {
 }
 
 std::string Need::text() const {
-  const Function* function = find_function(request[1]);
-  const auto wire = range();
-  if (!wire) return describe({.kind = Kind::request, .bytes = request});
-  return fmt::format("{} 0x{:04X} x{}", function->name, wire->address, wire->count);
+  return request_text(request);
 }
 
 const Need* Profile::find(ByteView request) const {

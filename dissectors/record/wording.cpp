@@ -1,5 +1,7 @@
 #include "dissectors/record/wording.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -192,6 +194,13 @@ std::string describe(const Record& record, const Decoded& decoded) {
   append_summary(out, record, decoded);
   append_notes(out, record.notes);
   return std::string(out.view());
+}
+
+std::string request_text(ByteView request) {
+  const auto wire = range_of(request);
+  if (!wire) return describe({.kind = Kind::request, .bytes = {request.begin(), request.end()}});
+  return fmt::format("{} 0x{:04X} x{}", find_function(request[1])->name, wire->address,
+                     wire->count);
 }
 
 }  // namespace rtuscope

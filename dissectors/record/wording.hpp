@@ -25,4 +25,7 @@ void append_notes(TextBuffer& out, Notes notes);
 // The summary and the notes: a line of the listing without its time, unit and arrow.
 std::string describe(const Record& record, const Decoded& decoded = {});
 
+// "read input 0x0FFE x16": what a request asks for, without the values that it writes.
+std::string request_text(ByteView request);
+
 }  // namespace rtuscope

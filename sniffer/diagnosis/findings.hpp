@@ -8,25 +8,25 @@
 
 namespace rtuscope {
 
-struct Symptoms;
+class Watcher;
 
 class FaultFinder {
  public:
   FaultFinder();
   ~FaultFinder();
 
-  // Both as an Observer gets them. The decoder must outlive the records.
+  // Both as an Observer gets them.
   void set_context(const LineSettings& line, const Decoder& decoder);
   void add(const Record& record, const Decoded& decoded);
 
-  // Copies what it needs of the decoder, which may then go.
+  // Nothing follows, so the last bytes may be a frame that the capture has cut.
   void finish();
 
   // What the records so far show, the likeliest cause first.
   std::vector<Finding> findings() const;
 
  private:
-  std::unique_ptr<Symptoms> symptoms_;
+  std::unique_ptr<Watcher> watcher_;
 };
 
 }  // namespace rtuscope
