@@ -1,5 +1,6 @@
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(nlohmann_json REQUIRED)
+pkg_check_modules(ncurses REQUIRED IMPORTED_TARGET ncursesw)
 
 rtuscope_sources(sources .)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
@@ -7,7 +8,9 @@ add_library(cli STATIC ${sources})
 rtuscope_strict(cli)
 target_compile_definitions(cli PUBLIC RTUSCOPE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cli PUBLIC conformance nlohmann_json::nlohmann_json
-                          PRIVATE Boost::program_options)
+                          PRIVATE Boost::program_options PkgConfig::ncurses)
+# The macros of curses.h must not reach the other sources of a unity build.
+set_source_files_properties(output/live_screen.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(rtuscope main.cpp)
 rtuscope_strict(rtuscope)

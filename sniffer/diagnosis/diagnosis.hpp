@@ -68,24 +68,28 @@ struct LastValue {
     double least = 0;
     double most = 0;
   };
-  std::vector<Point> trend;  // Bounded, and over the whole capture.
+  std::vector<Point> trend;         // Bounded, and over the whole capture.
+  std::optional<std::string> text;  // Of a text register, as it came.
 };
 
 struct UnitSummary {
   std::uint8_t unit = 0;
   std::string device;                  // Its -d value; empty without a map.
   std::vector<std::string> resembles;  // Built-in models that its answered reads fit.
+  // An exception is not among the replies. A late reply counts, and so does its time-out.
   std::uint64_t requests = 0, replies = 0, time_outs = 0, exceptions = 0, damaged = 0;
   std::optional<ResponseSummary> response;
   std::vector<PolledRange> polls;  // Bounded.
   std::uint64_t other_polls = 0;   // Requests for ranges that found no room there.
   std::vector<LastValue> values;
-  std::vector<Slice> timeline;  // Slice i starts at BusSummary::start + i * slice_length.
+  bool values_left_out = false;  // The bus has more values than are kept.
+  std::vector<Slice> timeline;   // Slice i starts at BusSummary::start + i * slice_length.
 };
 
 struct BusSummary {
   LineSettings line;
   std::uint64_t records = 0, bytes = 0, frames = 0, damaged = 0, noise = 0, gaps = 0;
+  std::uint64_t broadcasts = 0;  // They belong to no unit.
   bool timed = false;
   Time start{}, end{};
   Duration slice_length{};

@@ -19,6 +19,11 @@ bool stderr_is_terminal() {
   return isatty(STDERR_FILENO) != 0;
 }
 
+bool in_background() {
+  const pid_t foreground = tcgetpgrp(STDOUT_FILENO);
+  return foreground > 0 && foreground != getpgrp();
+}
+
 std::optional<int> terminal_width() {
   for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
     winsize size{};

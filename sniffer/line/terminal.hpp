@@ -9,6 +9,9 @@ bool stdin_is_terminal();
 bool stdout_is_terminal();
 bool stderr_is_terminal();
 
+// Whether standard output is a terminal that another job has, as after `&` in a shell.
+bool in_background();
+
 // In columns, of standard output or else standard error; nothing if neither is a terminal.
 std::optional<int> terminal_width();
 

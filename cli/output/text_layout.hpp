@@ -1,0 +1,21 @@
+// Wrapped paragraphs and aligned tables of UTF-8 text, one column to a character.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rtuscope {
+
+using TextRows = std::vector<std::string>;
+
+std::size_t text_columns(std::string_view text);
+std::string_view first_columns(std::string_view text, std::size_t columns);
+
+// Breaks at spaces. The first row starts with `lead`, the others with as many spaces.
+TextRows wrap_words(std::string_view lead, std::string_view text, std::size_t width);
+
+// `alignment` has an 'l' or an 'r' for each column.
+TextRows align_table(const std::vector<TextRows>& cells, std::string_view alignment);
+
+}  // namespace rtuscope
