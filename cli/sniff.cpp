@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/output/record_output.hpp"
 #include "sniffer/line/stop.hpp"
+#include "sniffer/session/auto_baud.hpp"
 #include "sniffer/session/live.hpp"
 
 namespace rtuscope {
@@ -12,11 +13,12 @@ Exit run_sniff(const Arguments& arguments) {
   const BusOptions bus = parse_bus_options(arguments);
   const auto duration = parse_duration(arguments);
   parse_listing_options(arguments);  // A wrong option is reported before a port is touched.
+  check_auto_baud(arguments.operands, bus.line);
   catch_stop_signals();
   Listener listener(arguments.operands, parse_port_options(arguments));
   RecordOutput output(arguments, RecordOutput::Keep::everything);
   tell(fmt::format("listening to {} at {}; Ctrl-C stops", arguments.operands[0],
-                   bus.line.over().text()));
+                   bus.line.auto_baud ? "each baud rate in turn" : bus.line.over().text()));
   run_live(listener, arguments.operands.size(), duration, bus, output);
   output.finish();
   tell(output.summary());
@@ -35,7 +37,7 @@ Command sniff_command() {
       join({bus_options(), listing_options(), write_options(), duration_options(), port_options()}),
       {"rtuscope sniff /dev/ttyUSB0 -b 19200 --parity even -d 1=ipl144 -w bus.pcapng",
        "rtuscope sniff /dev/ttyUSB0 /dev/ttyUSB1 -d 2=lcc   # RS-232: the master's wire first",
-       "rtuscope sniff tcp://localhost:4001 --errors"},
+       "rtuscope sniff /dev/ttyUSB0 --baud auto", "rtuscope sniff tcp://localhost:4001 --errors"},
       run_sniff};
 }
 

@@ -1,6 +1,7 @@
 #include "sniffer/session/live.hpp"
 
 #include "sniffer/line/clock.hpp"
+#include "sniffer/session/auto_baud.hpp"
 
 namespace rtuscope {
 namespace {
@@ -15,12 +16,18 @@ constexpr const char* silence_hint =
 
 void run_live(Listener& listener, std::size_t ports, std::optional<Duration> duration,
               const BusOptions& bus, Observer& observer) {
-  Interpreter interpreter(bus, observer);
-  interpreter.start_framing(
-      {.line = bus.line.over(), .echo = bus.echo, .live = true, .two_channels = ports > 1});
-  Pipeline& pipeline = *interpreter.pipeline();
   const std::optional<Time> end = duration ? std::optional(now() + *duration) : std::nullopt;
+  const FoundLine found = bus.line.auto_baud ? find_line(listener, bus.line, end, observer)
+                                             : FoundLine{bus.line.over(), {}};
+  BusOptions settled = bus;
+  settled.line = {found.settings.baud, found.settings.parity, found.settings.stop_bits};
+  Interpreter interpreter(settled, observer);
+  interpreter.start_framing(
+      {.line = found.settings, .echo = bus.echo, .live = true, .two_channels = ports > 1});
+  Pipeline& pipeline = *interpreter.pipeline();
   std::optional<Time> hint = now() + silence_before_hint;
+  if (!found.heard.empty()) hint.reset();
+  for (const HeardRead& heard : found.heard) pipeline.push(heard.read());
   for (;;) {
     const auto wake = earlier(observer.on_pause(), pipeline.deadline());
     const LineEvent event = listener.next(earlier(wake, earlier(hint, end)));

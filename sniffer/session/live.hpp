@@ -6,7 +6,8 @@
 
 namespace rtuscope {
 
-// Ends after `duration`, or when a stop is requested. `bus.line` holds the ports' settings.
+// Ends after `duration`, or when a stop is requested. `bus.line` holds the ports' settings; if
+// it asks for --baud auto, find_line() comes first, within the same duration.
 void run_live(Listener& listener, std::size_t ports, std::optional<Duration> duration,
               const BusOptions& bus, Observer& observer);
 
