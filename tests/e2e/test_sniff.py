@@ -118,3 +118,14 @@ def test_a_missing_port_leaves_no_file(rtuscope, tmp_path):
 
 def test_duration_ends_the_run(rtuscope, pty):
     assert rtuscope("sniff", pty.path, "--format", "jsonl", "--duration", 0.1).stdout == ""
+
+
+def test_baud_auto_on_a_silent_bus_fails_with_the_cure(rtuscope, pty):
+    result = rtuscope("sniff", pty.path, "--baud", "auto", "--duration", 0.1, status=2)
+    assert "master is polling" in result.stderr
+
+
+def test_baud_auto_is_refused_for_a_serial_server(rtuscope):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        port = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        assert "serial server" in rtuscope("sniff", port, "--baud", "auto", status=2).stderr
