@@ -8,6 +8,7 @@
 #include "cli/output/diagnosis_text.hpp"
 #include "sniffer/line/stop.hpp"
 #include "sniffer/line/terminal.hpp"
+#include "sniffer/session/auto_baud.hpp"
 #include "sniffer/session/live.hpp"
 #include "sniffer/session/replay.hpp"
 
@@ -48,12 +49,13 @@ Exit report_diagnosis(const Arguments& /*arguments*/, bool json, DiagnosisOutput
 
 Exit diagnose_ports(const Arguments& arguments, const BusOptions& bus, bool json) {
   const auto duration = parse_duration(arguments);
+  check_auto_baud(arguments.operands, bus.line);
   catch_stop_signals();
   Listener listener(arguments.operands, parse_port_options(arguments));
   DiagnosisOutput output(arguments);
   const std::string source = diagnosed_source(arguments);
   tell(fmt::format("listening to {} at {}; Ctrl-C stops and gives the report", source,
-                   bus.line.over().text()));
+                   bus.line.auto_baud ? "each baud rate in turn" : bus.line.over().text()));
   if (!json) output.open_screen("rtuscope diagnose " + source);
   run_live(listener, arguments.operands.size(), duration, bus, output);
   return report_diagnosis(arguments, json, output);
