@@ -9,8 +9,9 @@ namespace rtuscope {
 
 std::vector<Command> all_commands() {
   return {
-      sniff_command(), decode_command(),   conform_command(), compare_command(), scan_command(),
-      read_command(),  simulate_command(), devices_command(), ports_command(),   demo_command(),
+      sniff_command(),   decode_command(), diagnose_command(), conform_command(),
+      compare_command(), scan_command(),   read_command(),     simulate_command(),
+      devices_command(), ports_command(),  demo_command(),
   };
 }
 

@@ -19,6 +19,7 @@ const std::vector<std::shared_ptr<const DeviceMap>>& models_to_resemble() {
   static const auto maps = [] {
     std::vector<std::shared_ptr<const DeviceMap>> loaded;
     for (const BuiltInMap& map : built_in_maps()) loaded.push_back(load_map(map.text, map.name));
+    std::ranges::stable_sort(loaded, {}, [](const auto& map) { return map->registers.size(); });
     return loaded;
   }();
   return maps;

@@ -16,6 +16,7 @@ struct SeenRead {
 };
 
 // The models that would answer and refuse the same reads, and for which the data make sense.
+// The smallest comes first, as a larger one answers its reads too.
 // Empty if there is too little to tell.
 std::vector<std::string> resembling_models(const std::vector<SeenRead>& reads);
 
