@@ -141,7 +141,9 @@ std::string finding_headline(const Finding& finding) {
 }
 
 std::string unit_model_text(const UnitSummary& unit) {
-  if (!unit.device.empty()) return printable(unit.device.substr(unit.device.find('=') + 1));
+  // The texts that were learned from the device are among its values already.
+  const std::string device = unit.device.substr(0, unit.device.find(",seen."));
+  if (!device.empty()) return printable(device.substr(device.find('=') + 1));
   if (unit.resembles.empty()) return "";
   return fmt::format("resembles {}", fmt::join(unit.resembles, " or "));
 }

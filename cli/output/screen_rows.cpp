@@ -61,18 +61,16 @@ void add_screen_values(ScreenRows& rows, const UnitSummary& unit, std::size_t wi
   rows.emplace_back();
   rows.push_back(
       {fmt::format("Unit {}  {}", unit.unit, unit_model_text(unit)), ScreenRow::Tone::heading});
-  // Columns of a fixed width keep a value in its place when its neighbours gain a digit.
-  constexpr std::size_t column = 39;
-  std::size_t next = width;
-  for (const std::string& entry : align_table(cells, "ll")) {
-    const std::size_t length = 2 + text_columns(entry);
-    if (next + length > width) {
-      rows.emplace_back();
-      next = 0;
-    }
+  const TextRows entries = align_table(cells, "ll");
+  std::size_t longest = 0;
+  for (const std::string& entry : entries) longest = std::max(longest, text_columns(entry));
+  // Rounded up, so that the columns seldom move when a value gains a digit.
+  const std::size_t column = (longest + 2 + 7) / 8 * 8;
+  const std::size_t across = std::max<std::size_t>(width / column, 1);
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if (i % across == 0) rows.emplace_back();
     std::string& text = rows.back().text;
-    text.append(next - text_columns(text) + 2, ' ').append(entry);
-    next += (length + column - 1) / column * column;
+    text.append(i % across * column + 2 - text_columns(text), ' ').append(entries[i]);
   }
 }
 
