@@ -93,7 +93,10 @@ void Watcher::add(const Record& record, const Decoded& decoded) {
   at_start_ = false;
   if (record.kind == Kind::request) add_request(record, decoded);
   if (record.is_reply()) add_reply(record);
-  if (record.kind == Kind::echo) note(seen_.echoes, record);
+  if (record.kind == Kind::echo) {
+    note(seen_.echoes, record);
+    if (record.timing && open_.request.timing) open_.echo_delay = record.timing->end - open_.request.timing->end;
+  }
   if (record.notes.has(Note::parity_error) || record.notes.has(Note::framing_error)) {
     note(seen_.line_errors, record);
   }
@@ -141,6 +144,7 @@ void Watcher::add_request(const Record& record, const Decoded& decoded) {
   UnitSymptoms& asked = unit(record.unit());
   open_.after_other_unit = !open_.request.bytes.empty() && open_.request.unit() != record.unit();
   open_.request = record;
+  open_.echo_delay = {};
   open_.waiting = record.unit() != broadcast_unit;
   open_.poll = &poll_of(record);
   if (!record.notes.has(Note::retry)) open_.first_try = record.timing;
@@ -185,6 +189,14 @@ bool Watcher::add_late_reply(const Record& record) {
   return true;
 }
 
+// A device cannot answer while the echo is still on its line.
+bool Watcher::is_slow_after_echo(const Record& reply) const {
+  const Assignment* device = seen_.device(reply.unit());
+  const auto limit = device != nullptr ? device->map->response_limit(seen_.line) : std::nullopt;
+  return limit && reply.response &&
+         reply.response->value - reply.response->uncertainty - open_.echo_delay > *limit;
+}
+
 void Watcher::add_reply(const Record& record) {
   ++seen_.replies;
   if (add_late_reply(record) || record.request == 0 || record.request != open_.request.n) return;
@@ -221,7 +233,7 @@ void Watcher::add_reply(const Record& record) {
       fault != malformed_notes.end()) {
     note(asked.malformed[*fault], record);
   }
-  if (record.notes.has(Note::slow) && record.response) {
+  if (record.notes.has(Note::slow) && is_slow_after_echo(record)) {
     note(asked.slow, record);
     asked.slowest = std::max(asked.slowest, record.response->value);
     asked.slowest_uncertainty = std::max(asked.slowest_uncertainty, record.response->uncertainty);

@@ -25,12 +25,14 @@ class Watcher {
     bool waiting = false;  // Nothing has come that may be its reply.
     bool after_other_unit = false;
     std::optional<Timing> first_try;
+    Duration echo_delay{};  // How much later than the request its echo ended.
   };
 
   // watcher.cpp: intact frames.
   void add_request(const Record& record, const Decoded& decoded);
   void add_reply(const Record& record);
   bool add_late_reply(const Record& record);
+  bool is_slow_after_echo(const Record& reply) const;
   void add_time_out(const Record& next);
   UnitSymptoms& unit(std::uint8_t address);
   Poll& poll_of(const Record& request);

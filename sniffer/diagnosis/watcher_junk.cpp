@@ -197,7 +197,7 @@ void Watcher::add_damage(const Record& junk, const Damage& damage, const Record*
       (other_wire || (like_reply && (in_time || junk.bytes[0] == open_.request.unit())))) {
     open_.waiting = false;
     UnitSymptoms& asked = unit(open_.request.unit());
-    if (just_timed_out_ && just_timed_out_ != open_.request.unit())
+    if (just_timed_out_)
       note(unit(*just_timed_out_).collided_after_silence, junk);
     return note(asked.damaged_replies.by_harm[harm], junk);
   }
