@@ -197,8 +197,12 @@ void Watcher::add_damage(const Record& junk, const Damage& damage, const Record*
       (other_wire || (like_reply && (in_time || junk.bytes[0] == open_.request.unit())))) {
     open_.waiting = false;
     UnitSymptoms& asked = unit(open_.request.unit());
-    if (just_timed_out_)
-      note(unit(*just_timed_out_).collided_after_silence, junk);
+    // A unit that has timed out before may be the one that speaks out of turn here.
+    UnitSymptoms* speaker = units_[junk.bytes[0]];
+    if (speaker == nullptr || speaker == &asked || speaker->drops.last == 0) {
+      speaker = just_timed_out_ ? units_[*just_timed_out_] : nullptr;
+    }
+    if (speaker != nullptr) note(speaker->collided_after_silence, junk);
     return note(asked.damaged_replies.by_harm[harm], junk);
   }
   // A damaged echo, with the reply still to come.

@@ -17,6 +17,7 @@ constexpr float rare_stray_cost = 9;
 constexpr float usual_stray_cost = 5;  // On a bus that has shown strays.
 constexpr float silence_inside_cost = 16;
 constexpr float no_silence_before_cost = 2;
+constexpr float unheard_of_cost = 8;
 
 // Explanations that have not met after this many bytes are cut down to the best one.
 constexpr std::uint64_t longest_dispute = 1024;
@@ -223,12 +224,16 @@ bool Search::expand(State state) {
 // Frames with a layout of their own end wherever the CRC comes out right.
 bool Search::expand_vendor(const Node& node, State state) {
   const ByteView bytes = stream_.from(cursor_);
-  const float weight = familiar_.vendor_weight(bytes, node.awaited);
+  float weight = familiar_.vendor_weight(bytes, node.awaited);
   if (weight == 0) return true;
   const bool stranger =
       weight < solid_weight && state == State::in_junk && stream_.gap_at(cursor_) != Gap::silence;
   std::size_t limit = stranger ? longest_stranger : longest_frame;
   if (adapter_.exact()) limit = stream_.next_silence(cursor_, cursor_ + limit) - cursor_;
+
+  // On a bus that is known, a new unit with a new function in the midst of junk is mostly chance.
+  const bool unheard_of = stranger && !familiar_.knows_nothing() && !familiar_.knows_unit(bytes[0]);
+  if (unheard_of) weight -= unheard_of_cost;
 
   const bool is_request = !node.awaited.answered_by(bytes);
   std::uint16_t crc = crc_start;
