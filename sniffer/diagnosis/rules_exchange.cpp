@@ -179,6 +179,12 @@ void find_silent_units(Case& bus) {
   for (const auto& [address, unit] : bus.seen.units) {
     const Tally tally = unexplained_silence(bus, unit);
     if (bus.silence[address] || !tally || unit.replies > 0 || unit.damaged_replies.all()) continue;
+    // In a lot of damage, some bytes pass for a vendor's frame by chance.
+    if (unit.requests == 1 && bus.seen.junk.count > 20 &&
+        !fits_request(unit.polls.back().request)) {
+      bus.silence[address] = true;
+      continue;
+    }
     silent.push_back(address);
     all += tally;
     bus.silence[address] = true;

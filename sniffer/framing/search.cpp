@@ -17,7 +17,7 @@ constexpr float rare_stray_cost = 9;
 constexpr float usual_stray_cost = 5;  // On a bus that has shown strays.
 constexpr float silence_inside_cost = 16;
 constexpr float no_silence_before_cost = 2;
-constexpr float unheard_of_cost = 8;
+constexpr float unheard_of_cost = 11;
 
 // Explanations that have not met after this many bytes are cut down to the best one.
 constexpr std::uint64_t longest_dispute = 1024;
