@@ -6,6 +6,7 @@ rtuscope_sources(sources .)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(cli STATIC ${sources})
 rtuscope_strict(cli)
+rtuscope_embed(cli html_style ${CMAKE_CURRENT_SOURCE_DIR}/output/html_style.css)
 target_compile_definitions(cli PUBLIC RTUSCOPE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cli PUBLIC conformance nlohmann_json::nlohmann_json
                           PRIVATE Boost::program_options PkgConfig::ncurses)

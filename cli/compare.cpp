@@ -4,7 +4,9 @@
 #include "cli/commands.hpp"
 #include "cli/master_options.hpp"
 #include "cli/output/compare_report.hpp"
+#include "cli/output/html_report.hpp"
 #include "cli/output/progress.hpp"
+#include "cli/report_files.hpp"
 #include "conformance/compare/candidate.hpp"
 #include "conformance/compare/profiler.hpp"
 #include "conformance/identify.hpp"
@@ -141,7 +143,7 @@ Exit run_compare(const Arguments& arguments) {
   const bool json = arguments.choice("format", {"text", "json"}) == 1;
   if (arguments.has("write") && !is_port(arguments.operands[1]))
     throw Error("--write records a run on a port; NEW is none");
-  const auto junit_path = output_path(arguments, "junit");
+  const ReportFiles files(arguments);
   std::optional<std::string> failure;
   const Comparison comparison = compare_operands(arguments, failure);
   try {
@@ -149,7 +151,8 @@ Exit run_compare(const Arguments& arguments) {
   } catch (const PipeClosed&) {
     // The exit status still carries the verdict.
   }
-  if (junit_path) OutputFile(*junit_path, true).write(junit_xml(compare_junit(comparison)));
+  files.write_junit(junit_xml(compare_junit(comparison)));
+  files.write_html(compare_html(comparison, arguments.operands[0], arguments.operands[1]));
   if (failure) throw Error("{}", *failure);
   constexpr std::array exits{Exit::ok, Exit::inconclusive, Exit::fault};
   return exits.at(static_cast<std::size_t>(comparison.verdict));
@@ -171,8 +174,8 @@ Command compare_command() {
              {"allow-writes", "",
               "On a port: try the writes that its map calls safe, with unchanged values"},
              {"allow-destructive", "", "On a port: send the master's writes as they were"},
-             {"format", "FORMAT", "text (default) or json"},
-             {"junit", "FILE", "Also write a JUnit report"}},
+             {"format", "FORMAT", "text (default) or json"}},
+            report_file_options(),
             master_options(),
             reading_options()}),
       {"rtuscope compare before.pcapng cpl101 --unit 1",

@@ -5,6 +5,8 @@
 #include "cli/commands.hpp"
 #include "cli/master_options.hpp"
 #include "cli/output/conform_report.hpp"
+#include "cli/output/html_report.hpp"
+#include "cli/report_files.hpp"
 #include "conformance/checks/dry_run.hpp"
 #include "dissectors/text/words.hpp"
 #include "sniffer/line/file.hpp"
@@ -123,14 +125,10 @@ Exit run_conform(const Arguments& arguments) {
   if (arguments.operands.empty()) throw Error("name the port; 'rtuscope ports' lists them");
 
   OutputFile out("-");
-  const auto junit_path = output_path(arguments, "junit");
-  if (junit_path == "-") throw Error("standard output carries the results; give --junit a file");
+  const ReportFiles files(arguments);
   MasterSession session(
       arguments.operands[0], arguments, master,
       options.device.map ? std::vector{options.device} : std::vector<Assignment>{});
-  // Opened before the run, so that a wrong path does not cost its results.
-  std::optional<OutputFile> junit;
-  if (junit_path) junit.emplace(*junit_path, true);
   options.stop_requested = stop_requested;
   show_progress(options, out, !json, arguments.has("verbose"));
 
@@ -138,7 +136,8 @@ Exit run_conform(const Arguments& arguments) {
   report.port = arguments.operands[0];
   for (const std::string& setting : report.not_restored) tell("could not restore " + setting);
   if (report.ending == Ending::error) tell(report.ending_reason);
-  if (junit) junit->write(junit_xml(conform_junit(report)));
+  files.write_junit(junit_xml(conform_junit(report)));
+  files.write_html(conform_html(report));
   out.write(json ? conform_json(report) : conform_summary(report));
   session.finish();
   if (report.ending == Ending::error) return Exit::error;
@@ -171,13 +170,12 @@ Command conform_command() {
       {"list-checks", "", "List the checks"},
       {"duration", "SECONDS", "Then poll for this long, and give the error rate"},
       {"format", "FORMAT", "text (default) or json"},
-      {"verbose,v", "", "Show the frames of every check"},
-      {"junit", "FILE", "Also write a JUnit report"}};
+      {"verbose,v", "", "Show the frames of every check"}};
   return {.name = "conform",
           .operands = "PORT",
           .most_operands = 1,
           .summary = "Test one device against its map and the protocol",
-          .options = join({own, master_options()}),
+          .options = join({own, report_file_options(), master_options()}),
           .examples = {"rtuscope conform /dev/ttyUSB0 -d 1=ipl144",
                        "rtuscope conform /dev/ttyUSB0 --unit 7 --registers 0-9 --junit report.xml",
                        "rtuscope conform -d 1=95b200 --allow-writes --dry-run"},

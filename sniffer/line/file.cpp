@@ -129,6 +129,16 @@ void OutputFile::sync() {
   throw Error("cannot write to {}: {}", name_, file_failure(errno));
 }
 
+void check_can_write(const std::string& path) {
+  const mode_t mode = file_mode(path);
+  if (mode == 0 || S_ISDIR(mode)) {
+    const OutputFile trial(path);
+    ::unlink(path.c_str());
+  } else if (::access(path.c_str(), W_OK) != 0) {
+    throw Error("cannot create {}: {}", path, file_failure(errno));
+  }
+}
+
 bool same_file(const std::string& input, const std::string& output) {
   struct stat from {};
   struct stat to {};

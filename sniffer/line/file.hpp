@@ -68,6 +68,9 @@ class OutputFile {
   std::uint64_t written_ = 0;
 };
 
+// Throws the Error that creating or replacing this file would. Leaves it as it is.
+void check_can_write(const std::string& path);
+
 // Whether writing to `output` would overwrite the regular file `input`.
 bool same_file(const std::string& input, const std::string& output);
 
