@@ -33,7 +33,7 @@ void print_fault_types() {
   for (const FaultType& type : fault_types()) {
     const std::string value = type.value.empty() ? "" : fmt::format("[={}]", type.value);
     const std::string usual = type.usual ? fmt::format(" (default {})", *type.usual) : "";
-    fmt::print("{:<24} {}{}\n", std::string(type.name) + value, type.summary, usual);
+    fmt::print("{:<26} {}{}\n", std::string(type.name) + value, type.summary, usual);
   }
 }
 

@@ -19,28 +19,75 @@ Scenario make_scenario(const std::vector<std::string>& devices,
   return scenario;
 }
 
+LineSettings Scenario::listener() const {
+  LineSettings own = line;
+  own.baud = faults.value(FaultKind::listener_baud).value_or(line.baud);
+  if (faults.has(FaultKind::listener_parity))
+    own.parity = line.parity == Parity::none ? Parity::even : Parity::none;
+  return own;
+}
+
 SimulatedBus::SimulatedBus(Scenario scenario, Time start)
     : scenario_(std::move(scenario)),
       start_(start),
       character_(scenario_.line.characters(1)),
-      receiver_(scenario_.line),
-      adapter_(scenario_.adapter, scenario_.line, scenario_.seed),
-      random_(scenario_.seed) {
-  for (const Assignment& device : scenario_.devices)
-    devices_.emplace_back(device, scenario_.faults, scenario_.seed * 256 + device.unit);
+      receiver_(scenario_.line, scenario_.faults.has(FaultKind::short_gap)),
+      adapter_(scenario_.adapter, scenario_.listener(), scenario_.seed),
+      random_(scenario_.seed),
+      now_(start) {
+  const Faults& faults = scenario_.faults;
+  std::vector<Assignment> polled_twice;
+  for (const Assignment& device : scenario_.devices) {
+    const std::uint32_t seed = scenario_.seed * 256 + device.unit;
+    const Faults own = faults.of_unit(device.unit);
+    stations_.push_back({{device, faults, seed}});
+    if (own.has(FaultKind::duplicate_address))
+      stations_.push_back({{device, faults, ~seed}, Station::Twin::colliding});
+    if (own.has(FaultKind::duplicate_reply))
+      stations_.push_back({{device, faults, ~seed}, Station::Twin::following});
+    if (own.has(FaultKind::multiple_masters)) polled_twice.insert(polled_twice.begin(), device);
+  }
   if (scenario_.master)
-    poller_.emplace(scenario_.devices, *scenario_.master, scenario_.line, start);
+    pollers_.emplace_back(scenario_.devices, faults, *scenario_.master, scenario_.line, start);
+  if (!polled_twice.empty()) {
+    // Times that share no small multiple with the first master's, so that the cycles drift.
+    const PollOptions other{.interval = from_ms(1370), .timeout = from_ms(313)};
+    pollers_.emplace_back(polled_twice, Faults{}, other, scenario_.line, start + from_ms(217));
+  }
+  set_port_baud(std::nullopt);
+}
+
+void SimulatedBus::set_port_baud(std::optional<int> baud) {
+  port_line_ = scenario_.listener();
+  if (!scenario_.faults.has(FaultKind::listener_baud))
+    port_line_.baud = baud.value_or(port_line_.baud);
+  const bool inverted = scenario_.faults.has(FaultKind::inverted_polarity);
+  if (port_line_ == scenario_.line && !inverted) {
+    uart_.reset();
+  } else if (uart_) {
+    uart_->set_receiver({port_line_});
+  } else {
+    uart_.emplace(UartFormat{scenario_.line}, UartFormat{port_line_}, inverted);
+  }
 }
 
 void SimulatedBus::send(ByteView bytes, Time time) {
   run_until(time);
+  Bytes misheard;
+  if (uart_) {
+    Uart devices({port_line_}, {scenario_.line},
+                 scenario_.faults.has(FaultKind::inverted_polarity));
+    devices.send(time, bytes);
+    while (const auto character = devices.receive()) misheard.push_back(character->byte);
+    bytes = misheard;
+  }
   // Like a driver's buffer, which loses what a sender piles on faster than the wire takes it.
   const Time buffer_end = time + character_ * static_cast<int>(4 * longest_frame);
   for (const std::uint8_t byte : bytes) {
     const Time begin = std::max(time, receiver_.last_end());
     if (begin > buffer_end) return;
     receiver_.receive(byte, scenario_.real_wire ? begin : begin + character_);
-    if (scenario_.echo) transmit({&byte, 1}, begin, false);
+    if (scenario_.echo) transmit({.bytes = {byte}}, begin);
   }
 }
 
@@ -54,23 +101,27 @@ std::optional<Batch> SimulatedBus::take(Time time) {
 }
 
 std::optional<Time> SimulatedBus::next_event() const {
-  std::optional<Time> next = earlier(receiver_.due(), next_babble_);
+  std::optional<Time> next = earlier(earlier(receiver_.due(), next_babble_), uart_due());
   if (!wire_.empty()) next = earlier(next, wire_.begin()->first);
-  return poller_ ? earlier(next, poller_->due()) : next;
+  for (const Poller& poller : pollers_) next = earlier(next, poller.due());
+  return next;
 }
 
 void SimulatedBus::run_until(Time time) {
   for (auto next = next_event(); next && *next <= time; next = next_event()) {
+    now_ = std::max(now_, *next);
     if (!wire_.empty() && wire_.begin()->first == *next) {
       deliver_byte();
     } else if (next == receiver_.due()) {
       end_frames();
     } else if (next == next_babble_) {
       const auto byte = static_cast<std::uint8_t>(random_() >> 8);
-      transmit({&byte, 1}, *next, true);
+      transmit({.bytes = {byte}, .sender = Sender::device}, *next);
       *next_babble_ += character_;
+    } else if (next == uart_due()) {
+      run_uart(*next);
     } else {
-      poll();
+      poll(*std::ranges::find(pollers_, *next, &Poller::due));
     }
   }
 }
@@ -78,10 +129,30 @@ void SimulatedBus::run_until(Time time) {
 void SimulatedBus::deliver_byte() {
   const auto [end, byte] = *wire_.begin();
   wire_.erase(wire_.begin());
-  adapter_.receive(byte.value, end);
-  if (!poller_ || !byte.from_device) return;
+  constexpr std::uint8_t xon = 0x11;
+  constexpr std::uint8_t xoff = 0x13;
+  const std::uint8_t tapped = byte.value ^ byte.tap_flips;
+  if (uart_) {
+    uart_->send(end - character_, tapped);
+  } else if (!byte.flow_control || (tapped != xon && tapped != xoff)) {
+    adapter_.receive(tapped, end);
+  }
+  if (byte.to_devices) receiver_.receive(byte.value, std::max(end, receiver_.last_end()));
+  if (!byte.from_device) return;
   // A real wire has yet to carry the reply that was handed to it.
-  poller_->hear(scenario_.real_wire ? std::max(end, last_reply_end_) : end);
+  for (Poller& poller : pollers_)
+    poller.hear(byte.value, scenario_.real_wire ? std::max(end, last_reply_end_) : end);
+}
+
+// A collision can change a byte until it is over, so the UART runs one character behind the wire.
+std::optional<Time> SimulatedBus::uart_due() const {
+  const auto due = uart_ ? uart_->due() : std::nullopt;
+  return due ? std::optional(std::max(*due + character_, now_)) : std::nullopt;
+}
+
+void SimulatedBus::run_uart(Time time) {
+  while (const auto character = uart_->receive(time - character_))
+    adapter_.receive(character->byte, time);
 }
 
 void SimulatedBus::end_frames() {
@@ -89,17 +160,39 @@ void SimulatedBus::end_frames() {
   const std::vector<Bytes> frames = receiver_.take();
   for (const Bytes& frame : frames) {
     if (scenario_.real_wire && is_own_echo(frame)) continue;
-    for (SimulatedDevice& device : devices_) {
+    for (Station& station : stations_) {
+      SimulatedDevice& device = station.device;
       const Bytes reply = device.hear(frame, end - start_);
-      const Time start = std::max(end + device.turnaround(scenario_.line), clear_from_);
+      if (reply.empty() && !device.babbles()) continue;
+      const Time start = std::max({reply_start(station, end), clear_from_, now_});
       if (device.babbles() && !next_babble_) next_babble_ = start;
       // The master has given up on a request that another one follows.
       if (reply.empty() || &frame != &frames.back()) continue;
-      transmit(reply, start, true);
-      last_reply_ = reply;
-      last_reply_end_ = start + character_ * std::ssize(reply);
+      const auto sent =
+          make_transmission(reply, Sender::device, device.faults(), transaction_, random_);
+      last_reply_end_ = transmit(sent, start);
+      last_reply_ = sent.bytes;
     }
   }
+}
+
+Time SimulatedBus::reply_start(const Station& station, Time request_end) {
+  const LineSettings& line = scenario_.line;
+  const Faults& faults = station.device.faults();
+  // Before the master, which takes 5 ms longer, sends again.
+  if (station.twin == Station::Twin::following)
+    return last_reply_end_ + line.frame_silence() + from_ms(1);
+  Duration wait = station.device.turnaround(line);
+  if (const auto ms = faults.value(FaultKind::late_response)) {
+    wait = std::max(wait, from_ms(*ms));
+  } else if (faults.has(FaultKind::late_response)) {
+    wait = scenario_.master.value_or(PollOptions{}).timeout + line.characters(9) +
+           line.frame_silence();
+  }
+  // No two devices keep the same time to a bit.
+  if (station.twin == Station::Twin::colliding)
+    wait += character_ * static_cast<int>(10 + random_() % 290) / 100;
+  return request_end + wait;
 }
 
 // Some RS-485 adapters hear what they send, and the reply to a write looks like a new request.
@@ -111,35 +204,60 @@ bool SimulatedBus::is_own_echo(ByteView frame) {
   return hears_itself_;
 }
 
-void SimulatedBus::poll() {
-  const Time start = poller_->due();
-  const Bytes request = poller_->send();
-  const Duration length = character_ * std::ssize(request);
-  transmit(request, start, false);
-  Time end = start;
-  for (const std::uint8_t byte : request)
-    receiver_.receive(byte, std::max(end += character_, receiver_.last_end()));
+void SimulatedBus::poll(Poller& poller) {
+  const Time start = poller.due();
+  const Bytes request = poller.send();
+  const Faults faults = scenario_.faults.of_unit(request[0]);
+  Transmission sent = make_transmission(request, Sender::master, faults, ++transaction_, random_);
+  // Devices take only RTU from the wire, and a real wire gives them no bytes of ours.
+  const bool direct = scenario_.real_wire || speaks_other_protocol(faults);
+  if (direct) sent.sender = Sender::echo;
+  const Time end = transmit(sent, start);
+  if (direct) {
+    for (const std::uint8_t byte : speaks_other_protocol(faults) ? request : sent.bytes)
+      receiver_.receive(byte, std::max(end, receiver_.last_end()));
+  }
   if (!scenario_.echo) return;
   // The echo has a wire of its own. One port can only show it after the request.
-  transmit(request, start + length, false);
-  clear_from_ = start + 2 * length + scenario_.line.frame_silence();
+  sent.sender = Sender::echo;
+  clear_from_ = transmit(sent, end) + scenario_.line.frame_silence();
 }
 
-void SimulatedBus::transmit(ByteView bytes, Time start, bool from_device) {
+Time SimulatedBus::transmit(const Transmission& sent, Time start) {
   Time end = start;
-  for (const std::uint8_t byte : bytes) {
-    if (scenario_.real_wire) {
-      wire_.emplace(start, WireByte{byte, from_device});
-      continue;
-    }
+  Time piece = start;
+  for (std::size_t i = 0; i < sent.bytes.size(); ++i) {
+    // Midway between the longest gap inside a frame and the silence that ends it.
+    if (sent.pauses && i == sent.bytes.size() / 2)
+      piece = end += (scenario_.line.longest_gap() + scenario_.line.frame_silence()) / 2;
     end += character_;
-    // Where two senders overlap, the receiver makes one wrong byte of both.
-    const auto other = wire_.upper_bound(end - character_);
-    if (other != wire_.end() && other->first < end + character_) {
-      other->second.value &= byte;
+    const WireByte byte{sent.bytes[i], sent.sender == Sender::device, sent.sender == Sender::master,
+                        sent.tap_flips.empty() ? std::uint8_t{0} : sent.tap_flips[i],
+                        sent.flow_control};
+    if (scenario_.real_wire) {
+      wire_.emplace(piece, byte);
     } else {
-      wire_.emplace(end, WireByte{byte, from_device});
+      place(byte, end);
     }
+  }
+  return end;
+}
+
+// Where two senders overlap, the receiver stays in step with the first, and a low level wins.
+void SimulatedBus::place(const WireByte& byte, Time end) {
+  const auto first = wire_.upper_bound(end - character_);
+  const auto last = wire_.lower_bound(end + character_);
+  if (first == last) {
+    wire_.emplace(end, byte);
+    return;
+  }
+  const std::uint32_t lows = ~UartFormat{scenario_.line}.levels(byte.value) & 0x3FF;
+  for (auto other = first; other != last; ++other) {
+    const auto lead = (other->first - end) * scenario_.line.character_bits() / character_;
+    WireByte& merged = other->second;
+    merged.value &= static_cast<std::uint8_t>(~((lead >= 0 ? lows >> lead : lows << -lead) >> 1));
+    merged.from_device = merged.from_device || byte.from_device;
+    merged.to_devices = merged.to_devices || byte.to_devices;
   }
 }
 

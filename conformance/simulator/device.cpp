@@ -41,6 +41,7 @@ SimulatedDevice::SimulatedDevice(const Assignment& device, const Faults& faults,
 }
 
 Duration SimulatedDevice::turnaround(const LineSettings& line) const {
+  if (faults_.has(FaultKind::short_gap)) return line.characters(1);
   return line.frame_silence() + map_->processing_time.value_or(usual_processing_time) +
          std::chrono::milliseconds(faults_.value(FaultKind::slow).value_or(0));
 }

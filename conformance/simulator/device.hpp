@@ -16,6 +16,7 @@ class SimulatedDevice {
   // From the end of a request to the start of the reply: Trep less the reply's first character.
   Duration turnaround(const LineSettings& line) const;
 
+  const Faults& faults() const { return faults_; }
   bool babbles() const { return faults_.has(FaultKind::babble) && requests_ > 0; }
 
  private:

@@ -34,6 +34,47 @@ std::span<const FaultType> fault_types() {
       {drop_every, "drop-every", "Misses every Nth request", "N", 7, 1, 1'000'000'000},
       {dead, "dead", "Never answers"},
       {babble, "babble", "Sends random bytes without end, from its first request on"},
+      {late_response, "late-response",
+       "Answers after MS, or else just after the master has moved on", "MS", std::nullopt, 1,
+       60000},
+      {duplicate_address, "duplicate-address",
+       "A second device has the address, and the replies collide"},
+      {duplicate_reply, "duplicate-reply",
+       "A second, slower device has the address: two clean replies"},
+      {crc_errors, "crc-errors", "A bit flips in this share of the replies", "PERCENT", 20, 0, 100},
+      {request_errors, "request-errors", "A bit flips in this share of the master's requests",
+       "PERCENT", 20, 0, 100},
+      {tap_errors, "tap-errors", "A bit flips in this share of the frames, for the listener only",
+       "PERCENT", 20, 0, 100},
+      {stray_bytes, "stray-bytes", "The driver makes a 00 or FF before or after each reply"},
+      {truncated_frames, "truncated-frames", "Replies lose their last bytes", "BYTES", 1, 1, 4},
+      {lost_first_byte, "lost-first-byte", "Replies lose their first byte"},
+      {flow_control, "flow-control", "The bytes 11 and 13 do not reach the listener"},
+      {swapped_crc, "swapped-crc", "Replies have the CRC's high byte first"},
+      {ascii_protocol, "ascii-protocol", "The master's requests and the replies are Modbus ASCII"},
+      {tcp_protocol, "tcp-protocol",
+       "The master's requests and the replies have Modbus TCP framing"},
+      {malformed_response, "malformed-response",
+       "Replies to reads have a good CRC, but a word too many"},
+      {short_gap, "short-gap", "Answers one character after the request"},
+      {frame_gap, "frame-gap", "Pauses for 2.5 characters in the middle of each reply"},
+      {inverted_polarity, "inverted-polarity", "The listener has A and B swapped"},
+      {listener_baud, "listener-baud", "The listener's UART runs at this rate", "BAUD", 19200, 50,
+       4000000},
+      {listener_parity, "listener-parity",
+       "The listener expects even parity on a bus with none, else none"},
+      {multiple_masters, "multiple-masters", "A second master polls in a cycle of its own"},
+      {broadcasts, "broadcasts", "The master sends a harmless write to unit 0 in each cycle"},
+      {generic_address, "generic-address",
+       "The master sends a harmless write to the generic address"},
+      {off_by_one, "off-by-one", "The master reads one address too high"},
+      {register_numbers, "register-numbers", "The master sends 4xxxx numbers as addresses"},
+      {wrong_base, "wrong-base", "The master assumes base 0, or 1000 if 0 is right"},
+      {destructive_write, "destructive-write",
+       "The master resets counters or restarts the device in each cycle"},
+      {bad_request, "bad-request",
+       "The master sends a request that the device refuses in each cycle"},
+      {retries, "retries", "The master repeats an unanswered request this often", "N", 2, 0, 100},
   };
   return types;
 }
@@ -57,6 +98,10 @@ Fault parse_fault(std::string_view spec) {
   }
   fault.kind = type->kind;
   fault.value = type->usual;
+  using enum FaultKind;
+  if (fault.unit && (fault.kind == inverted_polarity || fault.kind == listener_baud ||
+                     fault.kind == listener_parity))
+    throw Error("--fault {}: {} is the listener's fault; leave the unit out", spec, name);
   if (parts.size() == 1) return fault;
   if (type->value.empty()) throw Error("--fault {}: {} takes no value; leave it out", spec, name);
   const auto value = parse_integer(parts[1]);

@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "dissectors/devices/assignment.hpp"
+#include "conformance/simulator/poll_plan.hpp"
 
 namespace rtuscope {
 
@@ -16,31 +16,38 @@ struct PollOptions {
 // Each cycle reads every measure and counter, and the next of each device's settings.
 class Poller {
  public:
-  Poller(const std::vector<Assignment>& devices, const PollOptions& options,
+  Poller(const std::vector<Assignment>& devices, const Faults& faults, const PollOptions& options,
          const LineSettings& line, Time start);
 
   // When it sends next, unless a reply changes that.
-  Time due() const { return cycle_.empty() ? std::max(free_, next_cycle_) : free_; }
+  Time due() const {
+    return cycle_.empty() && !retries_request() ? std::max(free_, next_cycle_) : free_;
+  }
 
   // The request that starts at due().
   Bytes send();
 
   // A byte from a device, which ends at this time.
-  void hear(Time end);
+  void hear(std::uint8_t byte, Time end);
 
  private:
-  struct Polls {
-    std::vector<Bytes> measures, settings;
-  };
+  bool retries_request() const { return !answered_ && retries_left_ > 0; }
 
+  Faults faults_;
   PollOptions options_;
   LineSettings line_;
-  std::vector<Polls> polls_;
+  std::vector<PollPlan> polls_;
   std::deque<Bytes> cycle_;
   std::size_t cycles_ = 0;
   Time next_cycle_;
   Time free_;
   Time give_up_;  // Even if bytes keep coming.
+  Time time_out_{};
+  Time last_heard_{};
+  Bytes request_;
+  Bytes heard_;  // Since the last silence.
+  bool answered_ = false;
+  int retries_left_ = 0;
 };
 
 }  // namespace rtuscope

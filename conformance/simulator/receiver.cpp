@@ -22,6 +22,8 @@ void FrameReceiver::receive(std::uint8_t byte, Time end) {
 
 std::optional<Time> FrameReceiver::due() const {
   if (fresh_ == bytes_.size()) return std::nullopt;
+  const ByteView fresh = ByteView(bytes_).subspan(fresh_);
+  if (hasty_ && crc_ok(fresh) && fits_request(fresh)) return last_end_ + line_.characters(1);
   return last_end_ + line_.frame_silence();
 }
 

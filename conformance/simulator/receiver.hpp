@@ -10,7 +10,9 @@ namespace rtuscope {
 // only if the CRC is right, and a good request is found behind whatever came before it.
 class FrameReceiver {
  public:
-  explicit FrameReceiver(const LineSettings& line) : line_(line) {}
+  // A hasty one ends a whole request after one character of silence.
+  explicit FrameReceiver(const LineSettings& line, bool hasty = false)
+      : line_(line), hasty_(hasty) {}
 
   // A byte whose stop bit ends at `end`. Times must not go back.
   void receive(std::uint8_t byte, Time end);
@@ -27,6 +29,7 @@ class FrameReceiver {
   std::optional<std::size_t> start_of_frame(std::size_t end) const;
 
   LineSettings line_;
+  bool hasty_;
   Bytes bytes_;
   std::size_t fresh_ = 0;  // The bytes before this were damaged, but may yet become a frame.
   Time last_end_{};

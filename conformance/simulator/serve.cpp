@@ -22,6 +22,7 @@ void serve_bus(Scenario scenario, ServedPort& port, std::optional<Duration> dura
     const auto read = port.read(wake);
     time = now();
     if (time - wake > longest_arrears) lost += time - wake;
+    bus.set_port_baud(port.client_baud());
     if (read) bus.send(read->bytes, time - lost);
     Bytes bytes;
     while (const auto batch = bus.take(time - lost))

@@ -23,6 +23,7 @@ class ServedLink final : public ServedPort {
   explicit ServedLink(const std::string& link) : events_(inotify_init1(IN_NONBLOCK | IN_CLOEXEC)) {
     port_ = create_pseudo_terminal(link, [this](int near_end, const char* path) {
       near_end_ = near_end;
+      forget_speed();
       // The kernel merges equal events that follow each other. Watching the folder too puts
       // another between them, so that two clients count as two.
       watch_ = inotify_add_watch(events_.get(), path, IN_OPEN | IN_CLOSE);
@@ -45,8 +46,40 @@ class ServedLink final : public ServedPort {
       tcflush(near_end_, TCIFLUSH);
   }
 
+  std::optional<int> client_baud() const override {
+    static constexpr std::array<std::pair<speed_t, int>, 14> rates{{{B300, 300},
+                                                                    {B600, 600},
+                                                                    {B1200, 1200},
+                                                                    {B1800, 1800},
+                                                                    {B2400, 2400},
+                                                                    {B4800, 4800},
+                                                                    {B9600, 9600},
+                                                                    {B19200, 19200},
+                                                                    {B38400, 38400},
+                                                                    {B57600, 57600},
+                                                                    {B115200, 115200},
+                                                                    {B230400, 230400},
+                                                                    {B460800, 460800},
+                                                                    {B921600, 921600}}};
+    termios modes{};
+    if (tcgetattr(near_end_, &modes) != 0) return std::nullopt;
+    for (const auto& [code, baud] : rates) {
+      if (code == cfgetospeed(&modes)) return baud;
+    }
+    return std::nullopt;
+  }
+
  private:
+  // A new pseudo-terminal says 38400, which could not be told from a client's choice.
+  void forget_speed() const {
+    termios modes{};
+    if (tcgetattr(near_end_, &modes) != 0) return;
+    cfsetospeed(&modes, B0);
+    tcsetattr(near_end_, TCSANOW, &modes);
+  }
+
   void count_clients() {
+    const bool had_clients = clients_ > 0;
     alignas(inotify_event) std::array<char, 4096> buffer{};
     const ssize_t size = ::read(events_.get(), buffer.data(), buffer.size());
     for (ssize_t at = 0; at < size;) {
@@ -59,6 +92,7 @@ class ServedLink final : public ServedPort {
       tcflush(near_end_, TCIFLUSH);
       ioctl(near_end_, TIOCNXCL);
     }
+    if (had_clients && clients_ == 0) forget_speed();
   }
 
   Handle events_;

@@ -17,6 +17,9 @@ class ServedPort {
   // when a client comes or goes.
   virtual std::optional<Read> read(Time deadline) = 0;
 
+  // The rate that the client has set, if it has set one and the port shows it.
+  virtual std::optional<int> client_baud() const { return std::nullopt; }
+
   // As on a wire, what nobody listens to is lost.
   virtual void write(ByteView bytes) = 0;
 };

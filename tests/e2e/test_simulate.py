@@ -7,6 +7,7 @@ import signal
 import socket
 import struct
 import subprocess
+import termios
 from collections import Counter
 
 import pytest
@@ -137,3 +138,19 @@ def test_it_writes_a_healthy_bus_without_a_port(rtuscope, adapter, kind):
 def test_a_wrong_command_line_gets_advice_and_leaves_nothing(rtuscope, tmp_path, words, advice):
     assert advice in rtuscope("simulate", *words.split(), status=2, cwd=tmp_path).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_listener_gets_clean_bytes_only_at_the_rate_of_the_bus(start, tmp_path):
+    polled = "-d 1=ipl144 --master --interval 0".split()
+    start("simulate", "--link", tmp_path / "bus", *polled).wait_stderr("ready on")
+    descriptor = os.open(tmp_path / "bus", os.O_RDONLY | os.O_NOCTTY)
+    try:
+        for speed, clean in (None, True), (termios.B38400, False), (termios.B9600, True):
+            if speed:
+                modes = termios.tcgetattr(descriptor)
+                modes[4:6] = speed, speed
+                termios.tcsetattr(descriptor, termios.TCSAFLUSH, modes)
+                receive(descriptor, 40)
+            assert bool(re.search(b"\x01[\x03\x04]", receive(descriptor, 150))) == clean
+    finally:
+        os.close(descriptor)
