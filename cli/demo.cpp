@@ -37,6 +37,27 @@ std::string tour_command_line(const Words& words) {
   return printable(line);
 }
 
+void run_tour_command(const Words& command) {
+  fmt::print("{}\n", tour_command_line(command));
+  std::fflush(stdout);
+  const Exit status = run_command(command);
+  if (status == Exit::error && !stop_requested())
+    throw Error("the demo cannot go on, as '{}' could not do its job; see above", command[0]);
+  std::fflush(stdout);
+  fmt::print("# exit status {}\n", static_cast<int>(status));
+}
+
+// The bus runs in its own time, so its minutes take a moment.
+void diagnose_faulty_bus(const std::string& capture, const std::string& report) {
+  fmt::print("\n# Record two minutes of a bus with three faults, and diagnose it\n");
+  run_tour_command({"simulate",   "--master",  "-d",      "1=ipl144",
+                    "-d",         "2=cpl101",  "-d",      "3=ipl50l",
+                    "-d",         "4=95b200",  "--fault", "2=drop-every=25",
+                    "--fault",    "3=slow=60", "--fault", "1=missing-block",
+                    "--duration", "120",       "-w",      capture});
+  if (!stop_requested()) run_tour_command({"diagnose", capture, "--html", report});
+}
+
 void run_tour_stop(const TourStop& stop, const std::string& link) {
   Words simulate{"simulate", "--link", link};
   Words command{stop.command, link};
@@ -51,9 +72,7 @@ void run_tour_stop(const TourStop& stop, const std::string& link) {
     simulate.emplace_back("--master");
     scenario.master.emplace();
   }
-  fmt::print("\n# {}\n{} &\n{}\n", stop.title, tour_command_line(simulate),
-             tour_command_line(command));
-  std::fflush(stdout);
+  fmt::print("\n# {}\n{} &\n", stop.title, tour_command_line(simulate));
 
   const auto port = serve_link(link);
   const std::jthread simulator([&](const std::stop_token& token) {
@@ -65,10 +84,7 @@ void run_tour_stop(const TourStop& stop, const std::string& link) {
       tell(error.what());
     }
   });
-  const Exit status = run_command(command);
-  if (status == Exit::error && !stop_requested())
-    throw Error("the demo cannot go on, as '{}' could not do its job; see above", stop.command);
-  fmt::print("# exit status {}\n", static_cast<int>(status));
+  run_tour_command(command);
 }
 
 Exit run_demo(const Arguments& /*arguments*/) {
@@ -95,7 +111,11 @@ Exit run_demo(const Arguments& /*arguments*/) {
     run_tour_stop(stop, folder + "/bus");
     if (stop_requested()) return Exit::ok;
   }
-  fmt::print("\n# That was the tour. The capture opens in Wireshark, or with\n{}\n",
+  const std::string report = folder + "/report.html";
+  diagnose_faulty_bus(folder + "/faulty-bus.pcapng", report);
+  if (stop_requested()) return Exit::ok;
+  fmt::print("\n# That was the tour. Open the report in a browser: {}\n", printable(report));
+  fmt::print("# The captures open in Wireshark, or with\n{}\n",
              tour_command_line({"decode", capture}));
   return Exit::ok;
 }

@@ -6,6 +6,8 @@
 #include "cli/output/diagnosis_json.hpp"
 #include "cli/output/diagnosis_output.hpp"
 #include "cli/output/diagnosis_text.hpp"
+#include "cli/output/html_report.hpp"
+#include "cli/report_files.hpp"
 #include "sniffer/line/stop.hpp"
 #include "sniffer/line/terminal.hpp"
 #include "sniffer/session/auto_baud.hpp"
@@ -33,7 +35,8 @@ std::string diagnosed_source(const Arguments& arguments) {
   return names;
 }
 
-Exit report_diagnosis(const Arguments& /*arguments*/, bool json, DiagnosisOutput& output) {
+Exit report_diagnosis(const Arguments& arguments, const ReportFiles& files, bool json,
+                      DiagnosisOutput& output) {
   output.close_screen();
   const Diagnosis diagnosis = output.diagnosis();
   const int width = stdout_is_terminal() ? terminal_width().value_or(100) : 100;
@@ -44,10 +47,12 @@ Exit report_diagnosis(const Arguments& /*arguments*/, bool json, DiagnosisOutput
     // The files and the exit status are still owed.
   }
   output.finish();
+  files.write_html(diagnosis_html(diagnosis, diagnosed_source(arguments)));
   return diagnosis.at_fault() ? Exit::fault : Exit::ok;
 }
 
-Exit diagnose_ports(const Arguments& arguments, const BusOptions& bus, bool json) {
+Exit diagnose_ports(const Arguments& arguments, const BusOptions& bus, const ReportFiles& files,
+                    bool json) {
   const auto duration = parse_duration(arguments);
   check_auto_baud(arguments.operands, bus.line);
   catch_stop_signals();
@@ -58,23 +63,25 @@ Exit diagnose_ports(const Arguments& arguments, const BusOptions& bus, bool json
                    bus.line.auto_baud ? "each baud rate in turn" : bus.line.over().text()));
   if (!json) output.open_screen("rtuscope diagnose " + source);
   run_live(listener, arguments.operands.size(), duration, bus, output);
-  return report_diagnosis(arguments, json, output);
+  return report_diagnosis(arguments, files, json, output);
 }
 
 Exit run_diagnose(const Arguments& arguments) {
   const bool json = arguments.choice("format", {"text", "json"}) == 1;
   const BusOptions bus = parse_bus_options(arguments);
-  if (diagnoses_ports(arguments)) return diagnose_ports(arguments, bus, json);
+  const ReportFiles files(arguments);
+  if (diagnoses_ports(arguments)) return diagnose_ports(arguments, bus, files, json);
   const ReadOptions reading = parse_reading_options(arguments);
   DiagnosisOutput output(arguments);
   replay(arguments.operands, reading, bus, output);
-  return report_diagnosis(arguments, json, output);
+  return report_diagnosis(arguments, files, json, output);
 }
 
 }  // namespace
 
 Command diagnose_command() {
-  const Options own{{"format", "FORMAT", "text (default) or json"}};
+  const Options own{{"format", "FORMAT", "text (default) or json"},
+                    {"html", "FILE", "Also write a report as one HTML file"}};
   return {"diagnose",
           "FILE... | PORT [PORT]",
           1,
@@ -84,7 +91,7 @@ Command diagnose_command() {
                 reading_options()}),
           {"rtuscope diagnose /dev/ttyUSB0 -b 19200 -d 1=ipl144",
            "rtuscope diagnose /dev/ttyUSB0 --duration 60 -w bus.pcapng",
-           "rtuscope diagnose bus.pcapng --format json"},
+           "rtuscope diagnose bus.pcapng --html report.html"},
           run_diagnose};
 }
 

@@ -141,6 +141,7 @@ std::string value_parts(const UnitSummary& unit, const BusSummary& bus, std::siz
       fit(charts.size(), room - values.html.size(), [&](std::size_t i) { return charts[i]; });
   std::string out =
       "<h4>Last values</h4>" + element("div", "values", values.html) + values.notice("value");
+  if (unit.values_left_out) out += remark("The bus has more values than a diagnosis keeps.");
   if (charts.empty()) return out;
   return out + "<h4>Trends of the values that changed</h4>" +
          element("div", "charts", trends.html) + trends.notice("trend");

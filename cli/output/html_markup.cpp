@@ -10,7 +10,7 @@ namespace rtuscope::html {
 namespace {
 
 constexpr std::pair<std::string_view, std::string_view> style_sheet[] = {
-    // NOLINT(*-c-arrays)
+// NOLINT(*-c-arrays)
 #include "html_style.inc"
 };
 
