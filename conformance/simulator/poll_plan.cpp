@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dissectors/devices/access.hpp"
+#include "dissectors/modbus/crc.hpp"
 #include "dissectors/text/error.hpp"
 
 namespace rtuscope {
@@ -42,9 +43,10 @@ Bytes staged_destructive_write(const Assignment& device) {
   return staged_write(device, device.unit, *target, allowed.empty() ? 0 : allowed.front());
 }
 
-// A function that the device lacks, or else a read of nothing.
+// It names no address, so it cannot be taken for a read outside the map.
 Bytes staged_bad_request(const Assignment& device) {
-  return make_request(device.unit, 1, 0, device.map->supports(1) ? 0 : 1);
+  constexpr std::uint8_t report_server_id = 17;
+  return with_crc({device.unit, report_server_id});
 }
 
 int mistaken_offset(const Assignment& device, const Faults& faults) {

@@ -34,7 +34,7 @@ TEST(StagedFaults, ShowOnTheWire) {
            {"2=ascii-protocol", "0D 0A 3A 30 32"},
            {"2=tcp-protocol", "00 00 00 06 02 0"},
            {"2=destructive-write", "02 06 70 00 55 AA"},
-           {"2=bad-request", "02 81 01"},
+           {"2=bad-request", "02 91 01"},
            {"2=broadcasts", "00 06 FF 00 00 00"},
            {"2=off-by-one", "02 83 02"}}) {
     EXPECT_EQ(healthy.find(sign), std::string::npos) << fault;
