@@ -25,6 +25,7 @@ add_subdirectory(dissectors)
 add_subdirectory(sniffer)
 add_subdirectory(conformance)
 add_subdirectory(cli)
+include(cmake/Install.cmake)
 
 if(RTUSCOPE_TESTS)
   enable_testing()

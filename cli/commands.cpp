@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/extcap.hpp"
 #include "cli/output/help.hpp"
 #include "dissectors/text/error.hpp"
 
@@ -9,13 +10,14 @@ namespace rtuscope {
 
 std::vector<Command> all_commands() {
   return {
-      sniff_command(),   decode_command(), diagnose_command(), conform_command(),
-      compare_command(), scan_command(),   read_command(),     simulate_command(),
-      devices_command(), ports_command(),  demo_command(),
+      sniff_command(),   decode_command(), diagnose_command(),  conform_command(),
+      compare_command(), scan_command(),   read_command(),      simulate_command(),
+      devices_command(), ports_command(),  wireshark_command(), demo_command(),
   };
 }
 
 Exit run_command(const std::vector<std::string>& words) {
+  if (is_extcap_call(words)) return run_extcap(words);
   const std::vector<Command> commands = all_commands();
   if (words.empty()) {
     fmt::print(stderr, "{}", program_help(commands));

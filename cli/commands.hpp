@@ -15,9 +15,13 @@ Command read_command();
 Command simulate_command();
 Command devices_command();
 Command ports_command();
+Command wireshark_command();
 Command demo_command();
 
 std::vector<Command> all_commands();
+
+// The devices of the demo bus, as values of -d.
+std::vector<std::string> demo_devices();
 
 // Runs a command line, given without the program's name. Throws an Error if the job cannot be done.
 Exit run_command(const std::vector<std::string>& words);

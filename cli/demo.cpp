@@ -93,7 +93,7 @@ Exit run_demo(const Arguments& /*arguments*/) {
   const std::string capture = folder + "/five-devices.pcapng";
   const std::vector<TourStop> tour{
       {.title = "Listen to a master that polls five devices, and keep a capture",
-       .devices = {"1=ipl144", "2=cpl101", "3=ipl50l", "4=95b200", "5=lcc,base=1000,order=modbus"},
+       .devices = demo_devices(),
        .master = true,
        .command = "sniff",
        .options = {"--duration", "3", "-w", capture}},
@@ -121,6 +121,10 @@ Exit run_demo(const Arguments& /*arguments*/) {
 }
 
 }  // namespace
+
+std::vector<std::string> demo_devices() {
+  return {"1=ipl144", "2=cpl101", "3=ipl50l", "4=95b200", "5=lcc,base=1000,order=modbus"};
+}
 
 Command demo_command() {
   return {"demo",
