@@ -28,6 +28,7 @@ class Account:
         self.link = self.home / ".config/wireshark/extcap/rtuscope"
         # Wireshark's own extcap programs would look for devices on the network.
         self.env = {"PATH": os.environ["PATH"], "HOME": str(self.home)}
+        (self.home / "none").mkdir()
         self.env["WIRESHARK_EXTCAP_DIR"] = str(self.home / "none")
         self.prefix = []
         if os.geteuid() == 0:
