@@ -136,7 +136,9 @@ std::string timeline_row(const UnitSummary& unit, const BusSummary& bus, const C
   const Duration length = std::max(bus.slice_length, Duration(1));
   const auto slices =
       std::max<std::size_t>((bus.end - bus.start) / length + 1, unit.timeline.size());
-  const std::size_t stride = slices / 150 + 1;
+  // Columns shorter than the master's cycle would show holes where nothing is amiss.
+  const std::size_t per_cycle = bus.cycle.value_or(Duration{}) * 3 / 2 / length;
+  const std::size_t stride = std::max(slices / 150, std::min(per_cycle, slices / 30)) + 1;
   const double width = x.at(bus.start + length * stride) - x.axis.from;
   std::array<std::string, timeline_lanes.size()> steps;
   for (std::size_t first = 0; first < unit.timeline.size(); first += stride) {
@@ -147,7 +149,8 @@ std::string timeline_row(const UnitSummary& unit, const BusSummary& bus, const C
       for (std::size_t lane = 0; lane < counts.size(); ++lane)
         counts[lane] += unit.timeline[i].*timeline_lanes[lane].count;
     }
-    const double middle = x.at(bus.start + length * first) + width / 2;
+    const double middle =
+        std::min(x.at(bus.start + length * first) + width / 2, x.axis.to - width / 2);
     const double whole = std::max(requests, counts[1] + counts[2] + counts[3]);
     const auto kinds =
         std::count_if(counts.begin() + 1, counts.end(), [](double n) { return n > 0; });

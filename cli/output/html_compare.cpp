@@ -70,7 +70,8 @@ std::string compared_times(const Comparison& comparison) {
 
 std::string side_text(const Profile& unit) {
   if (unit.unit == broadcast_unit) return {};
-  return fmt::format("unit {}, {}", unit.unit, unit.device ? unit.device->model_spec() : "no map");
+  return fmt::format("unit {}, {}", unit.unit,
+                     unit.device ? model_text(unit.device->model_spec()) : "no map");
 }
 
 std::string compare_page(const Comparison& comparison, std::string_view old_source,

@@ -105,7 +105,7 @@ std::string conform_page(const ConformReport& report) {
        tones.at(static_cast<std::size_t>(report.verdict())),
        conform_verdict(report),
        {{"Unit", std::to_string(report.unit)},
-        {"Map", report.device.empty() ? "none" : report.device.substr(report.device.find('=') + 1)},
+        {"Map", report.device.empty() ? "none" : model_text(report.device)},
         {"Port", report.port},
         {"Line", report.line.text() + (report.echo ? ", with echo" : "")},
         {"Length", span_text(report.took)},

@@ -67,7 +67,7 @@ std::string finding_cards(const Diagnosis& diagnosis) {
 }
 
 std::string unit_model(const UnitSummary& unit) {
-  if (!unit.device.empty()) return unit.device.substr(unit.device.find('=') + 1);
+  if (!unit.device.empty()) return model_text(unit.device);
   if (unit.resembles.empty()) return {};
   return fmt::format("resembles {}", fmt::join(unit.resembles, " or "));
 }
@@ -87,7 +87,7 @@ std::string unit_row(const UnitSummary& unit) {
 std::string unit_table(const std::vector<UnitSummary>& units) {
   const Fitted rows =
       fit(units.size(), room_for_unit_rows, [&](std::size_t i) { return unit_row(units[i]); });
-  return table({">unit", "device", ">requests", ">replies", ">time-outs", ">exceptions", ">damaged",
+  return table({">unit", "device", ">requests", ">replies", ">time‑outs", ">exceptions", ">damaged",
                 ">median response", ">95 %", ">slowest", ">uncertainty"},
                rows.html) +
          rows.notice("unit");

@@ -116,6 +116,17 @@ Fitted fit(std::size_t count, std::size_t room,
   return fitted;
 }
 
+std::string model_text(std::string_view device) {
+  const std::size_t equals = device.find('=');
+  if (equals != std::string_view::npos && parse_integer(device.substr(0, equals)))
+    device.remove_prefix(equals + 1);
+  std::string text;
+  for (const std::string_view part : split(device, ',')) {
+    if (!part.starts_with("seen.")) text.append(text.empty() ? "" : ", ").append(part);
+  }
+  return text;
+}
+
 std::string span_text(Duration span) {
   const double seconds = to_ms(span) / 1000;
   if (seconds < 1) return fmt::format("{:.1f} ms", to_ms(span));

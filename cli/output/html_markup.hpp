@@ -46,6 +46,9 @@ struct Fitted {
 Fitted fit(std::size_t count, std::size_t room,
            const std::function<std::string(std::size_t)>& part);
 
+// "lcc, base=1000" from a value of -d, without the unit and the contents that a decoder noted.
+std::string model_text(std::string_view device);
+
 // "12.5 ms", "3.2 s", "4.0 h"
 std::string span_text(Duration span);
 
