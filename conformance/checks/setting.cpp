@@ -60,7 +60,7 @@ void with_restore(Tester& tester, const std::string& what, const std::function<v
   bool restored = false;
   tester.restoring = true;
   try {
-    restored = restore() || restore();
+    for (int tries = 0; tries < 2 && !restored; ++tries) restored = restore();
   } catch (const std::exception&) {
     if (!failure) failure = std::current_exception();
   }

@@ -10,7 +10,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr int bench_rounds = 5;
-constexpr std::uint64_t most_silent_tries = 2;
+constexpr std::uint64_t bench_silent_tries = 2;
 constexpr std::uint64_t silent_tries_for_dead = 8;
 
 // The idle end of a long cycle tests nothing that a shorter pause does not.
@@ -122,7 +122,7 @@ bool try_reads(Master& master, const Profile& old_unit, const BenchOptions& opti
       if (options.progress && !options.progress(need, step++ / steps)) return false;
       const Need* so_far = candidate.find(need.request);
       const bool hopeless = so_far != nullptr && so_far->unanswered == so_far->asked &&
-                            so_far->asked >= most_silent_tries;
+                            so_far->asked >= bench_silent_tries;
       if (need.changes_device() || hopeless) continue;
       master.wait(std::min(median_of(need.pauses.items()), longest_pause));
       record_exchange(master.ask(readdressed(need.request, options.unit)), candidate);

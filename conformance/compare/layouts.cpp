@@ -121,7 +121,7 @@ const Rearrangement* best_rearrangement(const Balances& own, const Balances& all
 }
 
 std::string advice_for(const Sides& sides, const Rearrangement& way) {
-  const std::string mapped = way.shift != 0 ? base_advice(sides) : order_advice(sides);
+  std::string mapped = way.shift != 0 ? base_advice(sides) : order_advice(sides);
   if (!mapped.empty()) return mapped;
   return way.shift != 0
              ? "Set the candidate's base address or register numbering, if it has that choice."

@@ -238,7 +238,13 @@ GarbageCause explain_clean_bytes(const GarbageSample& sample, bool clearly) {
           [](const Burst& burst) { return !burst.bytes.empty() && burst.bytes.back() >= 0xC0; }) *
           2 >
       std::ssize(sample.bursts);
-  if (clearly && !flagged && !headed && !trailing) {
+  // With the wrong parity a frame's first byte, its address, survives. Other protocols start with
+  // STX or DLE.
+  const bool polled = bursts_that([](const Burst& burst) {
+    const int first = burst.bytes.empty() ? 0 : burst.bytes[0];
+    return first > 0 && first < 0x10 && first != 0x02;
+  });
+  if (clearly && !flagged && !headed && !trailing && !polled) {
     return {
         "other-protocol",
         fmt::format("The bytes are not Modbus RTU, and no other rate or polarity explains "

@@ -97,6 +97,7 @@ void find_unmapped_reads(Case& bus) {
       // Reads that were made before the base moved were right at the time.
       if (!poll.unmapped || !range_of(poll.request) || 2 * poll.unmapped.count < poll.asked)
         continue;
+      if (!device->map->supports(poll.request[1]) && !poll.exceptions.empty()) continue;
       polls.push_back(&poll);
       tally += poll.unmapped;
       outside = outside || judge_read(*device->map, poll.request[1], *range_of(poll.request),

@@ -95,7 +95,8 @@ void Watcher::add(const Record& record, const Decoded& decoded) {
   if (record.is_reply()) add_reply(record);
   if (record.kind == Kind::echo) {
     note(seen_.echoes, record);
-    if (record.timing && open_.request.timing) open_.echo_delay = record.timing->end - open_.request.timing->end;
+    if (record.timing && open_.request.timing)
+      open_.echo_delay = record.timing->end - open_.request.timing->end;
   }
   if (record.notes.has(Note::parity_error) || record.notes.has(Note::framing_error)) {
     note(seen_.line_errors, record);
@@ -175,7 +176,9 @@ bool Watcher::add_late_reply(const Record& record) {
   if (sender == nullptr) return false;
   const bool stray = record.notes.has(Note::wrong_unit) || record.notes.has(Note::no_request) ||
                      record.notes.has(Note::wrong_length);
-  const bool owed = stray && sender->unanswered_length == record.bytes.size();
+  // After damage, it is likelier the reply to a request that was damaged.
+  const bool follows_frame = before_[(seen_.frames + 1) % 2].n + 1 == record.n;
+  const bool owed = stray && follows_frame && sender->unanswered_length == record.bytes.size();
   const bool for_first_try =
       record.notes.has(Note::second_reply) && open_.request.notes.has(Note::retry);
   if (!record.notes.has(Note::late) && !owed && !for_first_try) return false;

@@ -171,7 +171,8 @@ const Bytes* Watcher::likeliest_request(ByteView bytes) const {
     std::size_t same = 0;
     for (std::size_t i = 0; i < std::min(bytes.size(), request.size()); ++i)
       same += bytes[i] == request[i] ? 1 : 0;
-    if (same > most) {
+    // Zeros agree by chance, which matters in bytes that are longer than a request.
+    if (same > most && (bytes.size() <= request.size() + 3 || same >= 6)) {
       most = same;
       best = &request;
     }
@@ -191,8 +192,8 @@ void Watcher::add_damage(const Record& junk, const Damage& damage, const Record*
   const bool answered = next != nullptr && next->is_reply() && next->request == 0;
   const bool other_wire = junk.side != Side::unknown && junk.side != open_.request.side;
   const bool in_time = habits_.is_reply(pause_between(open_.request.timing, junk.timing)).yes;
-  const bool like_reply =
-      request == nullptr || (fits_reply(*request) && (*request)[0] == open_.request.unit());
+  const bool like_reply = request == nullptr || (open_.waiting && fits_reply(*request) &&
+                                                 (*request)[0] == open_.request.unit());
   if (open_.waiting && !answered &&
       (other_wire || (like_reply && (in_time || junk.bytes[0] == open_.request.unit())))) {
     open_.waiting = false;
@@ -209,6 +210,8 @@ void Watcher::add_damage(const Record& junk, const Damage& damage, const Record*
   if (open_.waiting && next != nullptr && next->request == open_.request.n) {
     return note(seen_.unattributed.by_harm[harm], junk);
   }
+  // Where the timing does not part them, these bytes are a damaged reply and a damaged request.
+  if (answered && junk.bytes.size() > 12) open_.waiting = false;
   if (open_.waiting) add_time_out(junk);
   if (just_timed_out_ && damage.whole.empty())
     note(unit(*just_timed_out_).collided_after_silence, junk);

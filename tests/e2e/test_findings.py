@@ -79,3 +79,70 @@ def test_a_real_healthy_capture_raises_nothing(diagnose, shared):
 
 def test_no_traffic_is_not_a_healthy_bus(diagnose):
     assert [one["id"] for one in diagnose(FaultyBus(None, rounds=0).pcap("exact"), status=1)] == ["no-traffic"]
+
+
+SIMULATED = [
+    ("3=dead", "no-response", 3),
+    ("3=drop-every", "intermittent-response", 3),
+    ("3=late-response", "late-response", 3),
+    ("3=late-response retries", "late-response", 3),
+    ("3=slow", "slow-response", 3),
+    ("3=duplicate-address", "duplicate-address", 3),
+    ("3=duplicate-reply", "duplicate-address", 3),
+    ("multiple-masters", "multiple-masters", None),
+    ("3=crc-errors", "crc-errors", 3),
+    ("3=request-errors", "crc-errors", 3),
+    ("tap-errors", "crc-errors", ANY),
+    ("3=stray-bytes", "stray-bytes", 3),
+    ("3=truncated-frames", "truncated-frames", 3),
+    ("3=truncated-frames=3", "truncated-frames", 3),
+    ("3=lost-first-byte", "truncated-frames", 3),
+    ("flow-control", "flow-control", ANY),
+    ("3=swapped-crc", "swapped-crc", 3),
+    ("swapped-crc", "swapped-crc", None),
+    ("ascii-protocol", "other-protocol", None),
+    ("3=ascii-protocol", "other-protocol", ANY),
+    ("tcp-protocol", "other-protocol", None),
+    ("3=malformed-response", "malformed-response", 3),
+    ("inverted-polarity", "inverted-polarity", None),
+    ("listener-baud=19200", "wrong-line-settings", None),
+    ("listener-baud=4800", "wrong-line-settings", None),
+    ("listener-parity", "wrong-line-settings", None),
+    ("broadcasts 4=answers-broadcast", "broadcast-answered", ANY),
+    ("generic-address", "generic-address", 199),
+    ("3=off-by-one", "unmapped-read", 3),
+    ("3=register-numbers", "unmapped-read", 3),
+    ("5=wrong-base", "unmapped-read", 5),
+    ("3=swapped-words", "word-order", 3),
+    ("3=destructive-write", "destructive-write", 3),
+    ("3=bad-request", "exceptions", 3),
+]
+FIVE = "-d 1=ipl144 -d 2=ipl50l -d 3=cpl101 -d 4=95b200 -d 5=lcc,base=1000".split()
+
+
+@pytest.fixture
+def simulated(rtuscope, diagnose):
+    def findings(faults, adapter, seconds=60):
+        words = [word for fault in faults.split() for word in ("--fault", fault)]
+        words += ["--master", "--adapter", adapter, "--duration", seconds, "--raw-reads", "-w", "-"]
+        return diagnose(rtuscope("simulate", *FIVE, *words).output, *FIVE, "-b", 9600)
+
+    return findings
+
+
+@pytest.mark.parametrize("adapter", ADAPTERS)
+@pytest.mark.parametrize("faults, finding, unit", SIMULATED, ids=[row[0] for row in SIMULATED])
+def test_a_simulated_fault_is_named_first_and_alone(simulated, adapter, faults, finding, unit):
+    findings = simulated(faults, adapter)
+    assert {one["id"] for one in findings} == {finding}, [(one["id"], one["summary"]) for one in findings]
+    assert unit is ANY or findings[0].get("unit") == unit
+
+
+@pytest.mark.parametrize("fault", ["short-gap", "frame-gap"])
+def test_a_simulated_gap_is_found_with_exact_times(simulated, fault):
+    assert [(one["id"], one["unit"]) for one in simulated(f"3={fault}", "exact")] == [(fault, 3)]
+
+
+@pytest.mark.parametrize("adapter", ["exact", "16550", "ch340", "ftdi", "server"])
+def test_an_hour_of_healthy_traffic_raises_nothing(simulated, adapter):
+    assert simulated("broadcasts", adapter, 3600) == []
