@@ -7,3 +7,5 @@ target_link_libraries(dissectors PUBLIC fmt::fmt PRIVATE tomlplusplus::tomlplusp
 
 file(GLOB maps CONFIGURE_DEPENDS devices/maps/*.toml)
 rtuscope_embed(dissectors built_in_maps ${maps})
+
+add_subdirectory(wireshark)

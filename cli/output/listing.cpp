@@ -60,18 +60,8 @@ ListingOptions parse_listing_options(const Arguments& arguments) {
 }
 
 bool shows_fault(const Record& record) {
-  constexpr std::uint64_t faults = [] {
-    std::uint64_t bits = 0;
-    for (const Note note :
-         {Note::overrun, Note::parity_error, Note::framing_error, Note::short_gap, Note::frame_gap,
-          Note::retry, Note::late, Note::second_reply, Note::wrong_unit, Note::wrong_function,
-          Note::wrong_length, Note::wrong_content, Note::broadcast_answered, Note::implausible,
-          Note::slow}) {
-      bits |= Notes::bit(note);
-    }
-    return bits;
-  }();
-  return !record.intact() || record.kind == Kind::exception || (record.notes.bits & faults) != 0;
+  return !record.intact() || record.kind == Kind::exception ||
+         (record.notes.bits & fault_notes.bits) != 0;
 }
 
 Listing::Listing(const ListingOptions& options, const std::string& path)

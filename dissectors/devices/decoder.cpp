@@ -114,6 +114,7 @@ void Decoder::decode(Record& record, Decoded& decoded) {
   decoded.map = nullptr;
   decoded.base.reset();
   decoded.values.clear();
+  last_target_ = {};
   if (!record.intact() || listeners_[record.unit()].empty()) return;
 
   // A read's values profit from what they show, but a write is acknowledged at the old addresses.
@@ -122,6 +123,7 @@ void Decoder::decode(Record& record, Decoded& decoded) {
   const bool reads = answers && !read_data(record.bytes).empty();
   if (reads) learn(record);
   if (const Target target = target_of(record); target.device != nullptr) {
+    last_target_ = target;
     decoded.map = target.device->map.get();
     decoded.base = target.base;
     if (decoded.map->generic_address == record.unit()) record.notes.add(Note::generic_address);
@@ -134,6 +136,15 @@ void Decoder::decode(Record& record, Decoded& decoded) {
     writes_[record.unit()].bytes = record.bytes;
   }
   if (revision_ != before) index_units();
+}
+
+void Decoder::decode_again(Record& record, const Target& target, Decoded& decoded) {
+  decoded.map = target.device == nullptr ? nullptr : target.device->map.get();
+  decoded.base = target.base;
+  decoded.values.clear();
+  if (target.device == nullptr) return;
+  if (record.kind == Kind::request) decode_request(record, target, decoded);
+  if (record.is_reply()) add_read_values(record, target, decoded);
 }
 
 void Decoder::decode_request(Record& record, const Target& target, Decoded& decoded) {
@@ -158,9 +169,13 @@ void Decoder::decode_reply(Record& record, const Target& target, Decoded& decode
     if (limit && record.response->value - record.response->uncertainty > *limit)
       record.notes.add(Note::slow);
   }
-  if (!answers_its_request(record) || !record.range) return;
-  const ByteView data = data_as_asked(record);
-  if (!data.empty()) add_values(record, target, *record.range, data, decoded);
+  add_read_values(record, target, decoded);
+}
+
+void Decoder::add_read_values(Record& reply, const Target& target, Decoded& decoded) {
+  if (!answers_its_request(reply) || !reply.range) return;
+  const ByteView data = data_as_asked(reply);
+  if (!data.empty()) add_values(reply, target, *reply.range, data, decoded);
 }
 
 void Decoder::add_values(Record& record, const Target& target, Range wire, ByteView data,

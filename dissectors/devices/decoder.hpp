@@ -8,6 +8,13 @@ namespace rtuscope {
 
 class Decoder {
  public:
+  // What is known of the device that a frame is for.
+  struct Target {
+    const Assignment* device = nullptr;
+    std::optional<std::uint16_t> base;
+    std::optional<ByteOrder> order;
+  };
+
   // Of two assignments for one unit, the later counts.
   explicit Decoder(std::vector<Assignment> assignments = {});
 
@@ -20,6 +27,12 @@ class Decoder {
   // Takes every record, in order. Replaces the record's map notes and all of `decoded`.
   void decode(Record& record, Decoded& decoded);
 
+  // What the last record was decoded with. Its device is null if it had none.
+  const Target& last_target() const { return last_target_; }
+
+  // The values of a record that decode() has seen, from a copy of its target. Nothing is learned.
+  static void decode_again(Record& record, const Target& target, Decoded& decoded);
+
   // With what has been learned so far. find() gives null for a unit without a map.
   std::vector<Assignment> assignments() const;
   const Assignment* find(std::uint8_t unit) const;
@@ -28,13 +41,6 @@ class Decoder {
   std::uint64_t revision() const { return revision_; }
 
  private:
-  // What is known of the device that a frame is for.
-  struct Target {
-    const Assignment* device = nullptr;
-    std::optional<std::uint16_t> base;
-    std::optional<ByteOrder> order;
-  };
-
   // A write takes effect only when its reply comes.
   struct PendingWrite {
     std::uint64_t n = 0;
@@ -46,12 +52,14 @@ class Decoder {
   void learn(const Record& reply);
   static void decode_request(Record& record, const Target& target, Decoded& decoded);
   void decode_reply(Record& record, const Target& target, Decoded& decoded) const;
+  static void add_read_values(Record& reply, const Target& target, Decoded& decoded);
   static void add_values(Record& record, const Target& target, Range wire, ByteView data,
                          Decoded& decoded);
 
   std::vector<Learner> devices_;
   std::array<std::vector<std::size_t>, 256> listeners_;  // By unit: several at a generic address.
   std::array<PendingWrite, 256> writes_;
+  Target last_target_;
   LineSettings line_;
   std::uint64_t revision_ = 0;
 };

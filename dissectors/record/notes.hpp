@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <initializer_list>
 #include <string_view>
 
 namespace rtuscope {
@@ -70,5 +71,18 @@ struct Notes {
     }
   }
 };
+
+// Those that tell of a fault on the bus or in a device.
+inline constexpr Notes fault_notes = [] {
+  std::uint64_t bits = 0;
+  for (const Note note :
+       {Note::overrun, Note::parity_error, Note::framing_error, Note::short_gap, Note::frame_gap,
+        Note::retry, Note::late, Note::second_reply, Note::wrong_unit, Note::wrong_function,
+        Note::wrong_length, Note::wrong_content, Note::broadcast_answered, Note::implausible,
+        Note::slow}) {
+    bits |= Notes::bit(note);
+  }
+  return Notes{bits};
+}();
 
 }  // namespace rtuscope

@@ -1,8 +1,6 @@
 #include "sniffer/session/interpreter.hpp"
 
-#include <algorithm>
-
-#include "dissectors/text/error.hpp"
+#include "dissectors/devices/adoption.hpp"
 
 namespace rtuscope {
 
@@ -30,22 +28,8 @@ void Interpreter::finish() {
 
 void Interpreter::adopt(const CaptureContext& context) {
   set_line(bus_.line.over(context.line));
-  for (const StoredDevice& stored : context.devices) {
-    try {
-      Assignment device = restore_assignment(stored.spec, stored.map_text);
-      const Assignment* held = decoder_.find(device.unit);
-      // What the traffic has taught the decoder already need not be learned again.
-      const bool same =
-          held != nullptr && held->spec() == device.spec() && held->map_text == device.map_text;
-      const auto given = std::ranges::find(bus_.devices, device.unit, &Assignment::unit);
-      const bool overruled = given != bus_.devices.end() &&
-                             (given->model != device.model || given->base || given->order ||
-                              !given->map->moves() || given->map_text != device.map_text);
-      if (!same && !overruled) decoder_.assign(std::move(device));
-    } catch (const Error& error) {
-      observer_.on_message(
-          fmt::format("the capture's device '{}' is left out: {}", stored.spec, error.what()));
-    }
+  for (const std::string& fault : adopt_devices(decoder_, context.devices, bus_.devices)) {
+    observer_.on_message(fault);
   }
 }
 

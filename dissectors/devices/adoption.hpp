@@ -1,0 +1,13 @@
+// Gives a decoder the devices that a capture records, except where the user has named others.
+#pragma once
+
+#include "dissectors/devices/decoder.hpp"
+#include "dissectors/record/packet.hpp"
+
+namespace rtuscope {
+
+// Returns a message for each device that had to be left out.
+std::vector<std::string> adopt_devices(Decoder& decoder, const std::vector<StoredDevice>& recorded,
+                                       const std::vector<Assignment>& overruling);
+
+}  // namespace rtuscope

@@ -1,0 +1,135 @@
+#include "dissectors/wireshark/history.hpp"
+
+#include <algorithm>
+
+#include "dissectors/devices/adoption.hpp"
+#include "dissectors/modbus/crc.hpp"
+#include "dissectors/text/words.hpp"
+
+namespace rtuscope {
+namespace {
+
+// Another tool's stamp does not say how late it is. An FTDI adapter holds bytes back this long.
+constexpr Duration bare_stamp_lateness = std::chrono::milliseconds(16);
+
+}  // namespace
+
+CaptureHistory::CaptureHistory(PluginSettings settings)
+    : settings_(std::move(settings)),
+      decoder_(settings_.devices),
+      pairer_(settings_.line, settings_.echo) {}
+
+void CaptureHistory::take_packet(std::uint32_t frame, Packet& packet) {
+  decoder_.set_line_settings(packet.line);
+  if (packet.devices) {
+    for (const std::string& fault : adopt_devices(decoder_, *packet.devices, settings_.devices)) {
+      complain(frame, fault);
+    }
+  }
+  keep(frame, packet.record);
+}
+
+void CaptureHistory::take_bare_frame(std::uint32_t frame, ByteView bytes, Side side,
+                                     std::optional<Time> stamp) {
+  Record record{.n = ++bare_frames_, .side = side, .bytes = {bytes.begin(), bytes.end()}};
+  if (bytes.size() >= shortest_frame) record.kind = crc_ok(bytes) ? Kind::request : Kind::damaged;
+  if (stamp) {
+    const Duration length = settings_.line.characters(static_cast<double>(bytes.size()));
+    record.timing = {*stamp - length, *stamp, bare_stamp_lateness};
+  }
+  pairer_.pair(record);
+  decoder_.set_line_settings(settings_.line);
+  keep(frame, record);
+}
+
+void CaptureHistory::keep(std::uint32_t frame, Record& record) {
+  decoder_.decode(record, decoded_);
+  Decoder::Target target = decoder_.last_target();
+  if (target.device != nullptr) target.device = lasting_copy(*target.device);
+  if (facts_.size() <= frame) facts_.resize(std::size_t{frame} + 1);
+  if (facts_[frame].seen) forget(frame);
+  facts_[frame] = {.target = target,
+                   .notes = record.notes,
+                   .response = record.response,
+                   .range = record.range,
+                   .kind = record.kind,
+                   .seen = true};
+  link(frame, record);
+}
+
+// When a read filter drops a packet, the next one gets its number.
+void CaptureHistory::forget(std::uint32_t frame) {
+  PacketFacts& request = facts_[facts_[frame].request_in];
+  if (request.echo_in == frame) request.echo_in = 0;
+  if (request.reply_in == frame) request.reply_in = 0;
+  if (waiting_ == frame) waiting_ = 0;
+  for (RecentRequest& recent : requests_) {
+    if (recent.frame == frame) recent = {};
+  }
+}
+
+void CaptureHistory::link(std::uint32_t frame, const Record& record) {
+  // The reply may have been among what is missing or garbled.
+  const bool missing = record.n != last_n_ + 1 || record.notes.has(Note::after_gap) ||
+                       record.notes.has(Note::overrun);
+  const bool garbled = record.kind == Kind::damaged ||
+                       (record.kind == Kind::noise && record.bytes.size() >= shortest_frame);
+  if (missing || garbled) waiting_ = 0;
+  last_n_ = record.n;
+
+  if (record.kind == Kind::request) {
+    if (waiting_ != 0) facts_[waiting_].given_up = true;
+    facts_[frame].gave_up_on = waiting_;
+    waiting_ = record.unit() == broadcast_unit ? 0 : frame;
+    std::shift_right(requests_.begin(), requests_.end(), 1);
+    requests_.front() = {record.n, frame};
+    return;
+  }
+  if (record.request == 0 || !record.intact()) return;
+  const auto* asked = std::ranges::find(requests_, record.request, &RecentRequest::n);
+  if (asked == requests_.end()) return;
+  facts_[frame].request_in = asked->frame;
+  PacketFacts& request = facts_[asked->frame];
+  std::uint32_t& forward = record.is_reply() ? request.reply_in : request.echo_in;
+  if (forward == 0) forward = frame;
+  if (record.is_reply() && waiting_ == asked->frame) waiting_ = 0;
+}
+
+// Packets share a copy until the device's map or unit texts change.
+const Assignment* CaptureHistory::lasting_copy(const Assignment& device) {
+  const Assignment*& latest = latest_copy_[device.unit];
+  if (latest == nullptr || latest->map != device.map || latest->seen != device.seen) {
+    copies_.push_back({.unit = device.unit, .map = device.map, .seen = device.seen});
+    latest = &copies_.back();
+  }
+  return latest;
+}
+
+const PacketFacts* CaptureHistory::recall(std::uint32_t frame, ByteView bytes, Record& record,
+                                          Decoded& decoded) const {
+  if (frame >= facts_.size() || !facts_[frame].seen) return nullptr;
+  const PacketFacts& facts = facts_[frame];
+  record.kind = facts.kind;
+  record.bytes.assign(bytes.begin(), bytes.end());
+  if (record.intact() && bytes.size() < shortest_frame) return nullptr;
+  record.range = facts.range;
+  record.response = facts.response;
+  record.notes = facts.notes;
+  // Wording asks only whether there was a request, which a filtered file may no longer hold.
+  record.request = facts.kind == Kind::request || facts.notes.has(Note::no_request) ? 0 : 1;
+  Decoder::decode_again(record, facts.target, decoded);
+  return &facts;
+}
+
+void CaptureHistory::complain(std::uint32_t frame, const std::string& message) {
+  if (!complained_.insert(message).second) return;
+  std::string& text = complaints_[frame];
+  text += (text.empty() ? "" : "; ") + printable(message);
+}
+
+const char* CaptureHistory::complaint(std::uint32_t frame) const {
+  const auto found = complaints_.find(frame);
+  return found == complaints_.end() ? nullptr : found->second.c_str();
+}
+
+}  // namespace rtuscope

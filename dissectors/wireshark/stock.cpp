@@ -1,0 +1,57 @@
+#include "dissectors/wireshark/stock.hpp"
+
+#include <epan/dissectors/packet-mbtcp.h>
+
+// Unlike the other headers of Wireshark 4.0, this one does not ask for C linkage itself.
+extern "C" {
+#include <epan/exceptions.h>
+}
+
+namespace rtuscope {
+namespace {
+
+struct StockModbus {
+  dissector_handle_t pdu = nullptr;
+  int rtu = -1, unit = -1, crc = -1, subtree = -1;
+} stock_modbus;
+
+// A vendor's layout may be shorter than the stock dissector expects, which is no damage.
+void call_stock_pdu(tvbuff_t* pdu, packet_info* pinfo, proto_tree* root, modbus_data_t* data) {
+  // NOLINTBEGIN: Wireshark's macros around setjmp.
+  TRY {
+    call_dissector_only(stock_modbus.pdu, pdu, pinfo, root, data);
+  }
+  CATCH_BOUNDS_ERRORS {}
+  ENDTRY;
+  // NOLINTEND
+}
+
+}  // namespace
+
+void find_stock_modbus(int protocol) {
+  stock_modbus.pdu = find_dissector_add_dependency("modbus", protocol);
+  stock_modbus.rtu = proto_get_id_by_filter_name("mbrtu");
+  stock_modbus.unit = proto_registrar_get_id_byname("mbrtu.unit_id");
+  stock_modbus.crc = proto_registrar_get_id_byname("mbrtu.crc16");
+  int* const subtree = &stock_modbus.subtree;
+  proto_register_subtree_array(&subtree, 1);
+}
+
+// The stock RTU layer would guess the direction and skip broadcasts, so its two fields are added
+// here and only the layer above it is called.
+void show_stock_modbus(const Record& record, tvbuff_t* frame, packet_info* pinfo,
+                       proto_tree* root) {
+  const StockModbus& stock = stock_modbus;
+  if (stock.pdu == nullptr || stock.rtu < 0 || stock.unit < 0 || stock.crc < 0) return;
+  const int crc_at = static_cast<int>(record.bytes.size()) - 2;
+  proto_item* top = proto_tree_add_item(root, stock.rtu, frame, 0, -1, ENC_NA);
+  proto_tree* tree = proto_item_add_subtree(top, stock.subtree);
+  proto_tree_add_item(tree, stock.unit, frame, 0, 1, ENC_BIG_ENDIAN);
+  proto_tree_add_item(tree, stock.crc, frame, crc_at, 2, ENC_BIG_ENDIAN);
+
+  modbus_data_t data{.packet_type = record.is_reply() ? RESPONSE_PACKET : QUERY_PACKET,
+                     .unit_id = record.unit()};
+  call_stock_pdu(tvb_new_subset_length(frame, 1, crc_at - 1), pinfo, root, &data);
+}
+
+}  // namespace rtuscope
