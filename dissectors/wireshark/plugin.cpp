@@ -108,7 +108,10 @@ int dissect_tagged_packet(tvbuff_t* tvb, packet_info* pinfo, proto_tree* tree, v
 int dissect_any_exported_pdu(tvbuff_t* tvb, packet_info* pinfo, proto_tree* tree, void* data) {
   const int taken = call_dissector_only(plugin_state.tagged, tvb, pinfo, tree, data);
   if (taken != 0) return taken;
-  return call_dissector_with_data(plugin_state.exported_pdu, tvb, pinfo, tree, data);
+  if (!show_stock_exported_pdu(plugin_state.exported_pdu, tvb, pinfo, tree, data)) {
+    show_complaint("this packet's tags are damaged, so it is not decoded", tvb, pinfo, tree);
+  }
+  return static_cast<int>(tvb_captured_length(tvb));
 }
 
 void register_plugin_preferences() {

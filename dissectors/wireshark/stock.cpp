@@ -54,4 +54,21 @@ void show_stock_modbus(const Record& record, tvbuff_t* frame, packet_info* pinfo
   call_stock_pdu(tvb_new_subset_length(frame, 1, crc_at - 1), pinfo, root, &data);
 }
 
+// It asserts on the values of some tags, and so takes a damaged packet for a bug of its own.
+bool show_stock_exported_pdu(dissector_handle_t stock, tvbuff_t* packet, packet_info* pinfo,
+                             proto_tree* root, void* data) {
+  volatile bool understood = true;
+  // NOLINTBEGIN: Wireshark's macros around setjmp.
+  TRY {
+    call_dissector_with_data(stock, packet, pinfo, root, data);
+  }
+  CATCH(DissectorError) {
+    if (g_ascii_strcasecmp(pinfo->current_proto, "exported_pdu") != 0) RETHROW;
+    understood = false;
+  }
+  ENDTRY;
+  // NOLINTEND
+  return understood;
+}
+
 }  // namespace rtuscope
