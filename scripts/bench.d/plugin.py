@@ -42,7 +42,7 @@ def main() -> None:
         folder.chmod(0o755)
         capture = str(folder / "bus.pcapng")
         devices = [word for device in DEVICES for word in ("-d", device)]
-        simulate = [str(PROGRAM), "simulate", "--master", "--duration", "3600", "-w", capture]
+        simulate = [str(PROGRAM), "simulate", "--master", "--duration", "14400", "-w", capture]
         subprocess.run([*simulate, *devices], check=True, capture_output=True)
         install_plugin(folder / "ours")
         homes = (folder / "stock", folder / "ours")
