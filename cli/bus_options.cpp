@@ -16,7 +16,8 @@ Options bus_options() {
 }
 
 Options reading_options() {
-  return {{"input-format", "NAME", "Read the file as this format, whatever it looks like"}};
+  return {{"input-format", "NAME", "Read the file as this format, whatever it looks like"},
+          {"explain", "", "For a text log, tell how each line was read"}};
 }
 
 Options write_options() {
@@ -31,7 +32,9 @@ BusOptions parse_bus_options(const Arguments& arguments) {
 }
 
 ReadOptions parse_reading_options(const Arguments& arguments) {
-  return {.format = arguments.text("input-format").value_or("")};
+  return {.format = arguments.text("input-format").value_or(""),
+          .line = parse_line_options(arguments),
+          .explain = arguments.has("explain")};
 }
 
 std::optional<std::string> output_path(const Arguments& arguments, std::string_view option) {

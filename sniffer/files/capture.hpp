@@ -8,7 +8,9 @@
 namespace rtuscope {
 
 struct ReadOptions {
-  std::string format;  // The name of one of capture_formats(); empty to tell it from the content.
+  std::string format;    // The name of one of capture_formats(); empty to tell it from the content.
+  LineChoice line;       // What the user said of the line.
+  bool explain = false;  // Tell, for each line of a log, how it was read.
 };
 
 // Takes what a capture holds, in its order. The arguments last only for the call.
