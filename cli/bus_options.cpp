@@ -2,10 +2,38 @@
 
 #include <cstdio>
 
+#include "dissectors/text/error.hpp"
 #include "dissectors/text/words.hpp"
 #include "sniffer/line/file.hpp"
 
 namespace rtuscope {
+namespace {
+
+std::vector<std::string> one_or_two_words(const Arguments& arguments, std::string_view option) {
+  const auto list = arguments.text(option);
+  if (!list) return {};
+  const auto words = split(*list, ',');
+  if (words.empty() || words.size() > 2) {
+    throw Error("--{} takes one value, or two with a comma between them, not '{}'", option, *list);
+  }
+  return {words.begin(), words.end()};
+}
+
+std::vector<bool> parse_logic_polarities(const Arguments& arguments) {
+  const auto words = one_or_two_words(arguments, "polarity");
+  std::vector<bool> inverted;
+  for (const std::string& given : words) {
+    const std::string word = lower_case(given);
+    if (word == "auto" && words.size() == 1) break;
+    if (word != "normal" && word != "inverted") {
+      throw Error("--polarity takes normal or inverted, or auto alone, not '{}'", given);
+    }
+    inverted.push_back(word == "inverted");
+  }
+  return inverted;
+}
+
+}  // namespace
 
 Options bus_options() {
   return join({line_options(),
@@ -17,7 +45,12 @@ Options bus_options() {
 
 Options reading_options() {
   return {{"input-format", "NAME", "Read the file as this format, whatever it looks like"},
-          {"explain", "", "For a text log, tell how each line was read"}};
+          {"explain", "", "For a text log, tell how each line was read"},
+          {"channels", "NAME[,NAME]",
+           "For a logic capture, the data channel, or the master's and the devices'"},
+          {"polarity", "auto|normal|inverted",
+           "For a logic capture, whether the line idles high (normal) or low; a list gives one for "
+           "each channel"}};
 }
 
 Options write_options() {
@@ -34,7 +67,9 @@ BusOptions parse_bus_options(const Arguments& arguments) {
 ReadOptions parse_reading_options(const Arguments& arguments) {
   return {.format = arguments.text("input-format").value_or(""),
           .line = parse_line_options(arguments),
-          .explain = arguments.has("explain")};
+          .explain = arguments.has("explain"),
+          .channels = one_or_two_words(arguments, "channels"),
+          .inverted = parse_logic_polarities(arguments)};
 }
 
 std::optional<std::string> output_path(const Arguments& arguments, std::string_view option) {

@@ -1,6 +1,9 @@
 pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
+pkg_check_modules(zip REQUIRED IMPORTED_TARGET libzip)
 
 rtuscope_sources(sources .)
 add_library(sniffer STATIC ${sources})
 rtuscope_strict(sniffer)
-target_link_libraries(sniffer PUBLIC dissectors Threads::Threads PRIVATE PkgConfig::serialport)
+target_link_libraries(sniffer
+  PUBLIC dissectors Threads::Threads
+  PRIVATE PkgConfig::serialport PkgConfig::zip)

@@ -5,6 +5,7 @@
 #include "dissectors/modbus/crc.hpp"
 #include "dissectors/text/error.hpp"
 #include "sniffer/files/pcap.hpp"
+#include "sniffer/files/sigrok.hpp"
 
 namespace rtuscope {
 namespace {
@@ -22,6 +23,7 @@ void read_raw_bytes(Input& input, const ReadOptions& /*options*/, CaptureSink& s
 constexpr std::array known_capture_formats{
     CaptureFormat{"pcapng", is_pcapng, read_pcapng},
     CaptureFormat{"pcap", is_pcap, read_pcap},
+    CaptureFormat{"sigrok", is_sigrok, read_sigrok},
     CaptureFormat{"raw", [](ByteView) { return true; }, read_raw_bytes},
 };
 

@@ -11,6 +11,10 @@ struct ReadOptions {
   std::string format;    // The name of one of capture_formats(); empty to tell it from the content.
   LineChoice line;       // What the user said of the line.
   bool explain = false;  // Tell, for each line of a log, how it was read.
+
+  // For a logic capture; empty to find them from the samples.
+  std::vector<std::string> channels;  // One, or the master's and the devices'.
+  std::vector<bool> inverted;         // For all channels, or for each.
 };
 
 // Takes what a capture holds, in its order. The arguments last only for the call.

@@ -5,7 +5,8 @@
 
 namespace rtuscope {
 
-Input::Input(const std::string& path) : file_(std::in_place, path), name_(file_->name()) {}
+Input::Input(const std::string& path)
+    : file_(std::in_place, path), name_(file_->name()), path_(path == "-" ? "" : path) {}
 
 Input::Input(ByteView bytes, std::string name) : name_(std::move(name)), pending_(bytes) {}
 

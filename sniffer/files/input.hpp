@@ -22,6 +22,9 @@ class Input {
 
   const std::string& name() const { return name_; }
 
+  // Empty for standard input and for memory.
+  const std::string& path() const { return path_; }
+
   // How many bytes have been skipped.
   std::uint64_t position() const { return position_; }
 
@@ -46,6 +49,7 @@ class Input {
 
   std::optional<InputFile> file_;  // Empty for memory, and after the end.
   std::string name_;
+  std::string path_;
   Bytes buffer_;
   ByteView pending_;
   std::uint64_t position_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dissectors/text/error.hpp"
+#include "sniffer/files/sigrok.hpp"
 
 namespace rtuscope {
 namespace {
@@ -53,6 +54,8 @@ std::optional<int> baud_by_spacing(ByteView head, const ReadOptions& reading) {
 
 PipelineOptions survey(ByteView head, const ReadOptions& reading, const BusOptions& bus) {
   PipelineOptions options{.line = bus.line.over(), .echo = bus.echo};
+  // An archive cannot be read from its head, and its reader finds the settings itself.
+  if (is_sigrok(head)) return options;
   if (!bus.line.baud)
     options.line.baud = baud_by_spacing(head, reading).value_or(options.line.baud);
   Pipeline pipeline(options, [](Record& /*record*/) {});
