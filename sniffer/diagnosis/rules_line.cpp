@@ -117,6 +117,18 @@ void report_gap(Case& bus, std::string_view id, std::optional<std::uint8_t> unit
   }
 }
 
+// A parity or stop bit lies outside the CRC, but a receiver that checks it drops the frame.
+void report_character_errors(Case& bus) {
+  const Tally& errors = bus.seen.line_errors;
+  if (errors.count == 0 || bus.damage.any()) return;
+  bus.report("character-errors", by_rate(errors.count, bus.seen.frames), {}, errors,
+             fmt::format("{} have a good CRC but a parity or framing error",
+                         share_text(errors.count, bus.seen.frames, "frames")),
+             "If the frames come from one device, check its parity and stop bits, and that its "
+             "driver stays on to the end of the last stop bit. Otherwise check termination, bias "
+             "and ground.");
+}
+
 }  // namespace
 
 void find_no_traffic(Case& bus) {
@@ -214,7 +226,7 @@ void find_truncation(Case& bus) {
 
 void find_crc_errors(Case& bus) {
   const auto senders = unexplained_senders(bus);
-  if (senders.empty()) return;
+  if (senders.empty()) return report_character_errors(bus);
   const DamageSum sum = explain_damage(bus, senders);
   // A device answers only what reaches it whole.
   if (sum.answered > 0 && 10 * sum.answered >= 7 * sum.requests) {

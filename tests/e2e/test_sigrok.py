@@ -27,7 +27,8 @@ def wires(per_bit, parity="none", stop=1, flip=None):
                 levels[flip] ^= 1
             bits += [(1, level, 0) if number % 2 else (level, 1, 1) for level in levels]
         bits += [(1, 1, 0)] * (150 if number % 2 else 60)
-    return [list(wire) for wire in zip(*(bits[int(i / per_bit)] for i in range(int(len(bits) * per_bit))))]
+    samples = [bits[int(i / per_bit)] for i in range(int(len(bits) * per_bit))]
+    return [list(wire) for wire in zip(*samples)]
 
 
 def both(tx, rx):
@@ -125,14 +126,15 @@ def test_repeats_and_other_signals_are_left_out(decode, tmp_path, unit, version)
 
 
 @pytest.mark.parametrize("bit, note", [(9, "parity-error"), (10, "framing-error")])
-def test_errors_reach_the_records(decode, tmp_path, bit, note):
+def test_errors_reach_the_records_and_the_diagnosis(rtuscope, decode, tmp_path, bit, note):
     path = save(tmp_path / "a.sr", 96_000, {"D": both(*wires(10, "even", flip=bit)[:2])})
     noted = [i for i, record in enumerate(decode(path).records()) if note in record.get("notes", [])]
     assert noted == [5, 11, 17, 23]
+    assert "character-errors, 4 times" in rtuscope("diagnose", path, status=1).stdout
 
 
 @pytest.mark.parametrize(
-    "option, words", [(("--baud", 19200), "baud"), (("--polarity", "inverted"), "swap")]
+    "option, words", [(("--baud", 19200), "wrong-line-settings"), (("--polarity", "inverted"), "inverted-polarity")]
 )
 def test_a_wrong_setting_gives_its_finding(rtuscope, plain, option, words):
     assert words in rtuscope("diagnose", plain, *option, status=1).stdout
