@@ -4,6 +4,7 @@
 
 #include "dissectors/modbus/crc.hpp"
 #include "dissectors/text/error.hpp"
+#include "sniffer/files/log/log.hpp"
 #include "sniffer/files/pcap.hpp"
 #include "sniffer/files/sigrok.hpp"
 
@@ -24,6 +25,7 @@ constexpr std::array known_capture_formats{
     CaptureFormat{"pcapng", is_pcapng, read_pcapng},
     CaptureFormat{"pcap", is_pcap, read_pcap},
     CaptureFormat{"sigrok", is_sigrok, read_sigrok},
+    CaptureFormat{"log", is_text, read_log},
     CaptureFormat{"raw", [](ByteView) { return true; }, read_raw_bytes},
 };
 

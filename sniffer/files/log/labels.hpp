@@ -1,0 +1,21 @@
+// What the words before a run of bytes say about it.
+#pragma once
+
+#include "dissectors/record/record.hpp"
+
+namespace rtuscope {
+
+struct Label {
+  Side side = Side::unknown;    // By a word or an arrow.
+  std::uint64_t sender = 0;     // A hash of the name in "A -> B" or "A to B"; 0 if there is none.
+  std::uint64_t shape = 0;      // A hash of all its letters; 0 if there are none.
+  std::uint64_t last_word = 0;  // Likewise.
+  bool complains = false;       // It tells of an error, and may only quote the bytes.
+  bool names_number = false;    // It ends in a word such as "length" or "crc".
+
+  bool directed() const { return side != Side::unknown || sender != 0; }
+};
+
+Label read_label(std::string_view text);
+
+}  // namespace rtuscope

@@ -1,0 +1,52 @@
+// One line of a log, taken apart: its time, and each run of bytes with what its label says.
+#pragma once
+
+#include "sniffer/files/log/labels.hpp"
+#include "sniffer/files/log/runs.hpp"
+#include "sniffer/files/log/stamps.hpp"
+
+namespace rtuscope {
+
+struct LabelledRun {
+  ByteView bytes;
+  Notation notation = Notation::pairs;
+  Label label;
+  bool ends_line = false;         // Only punctuation, a count or a dump's text follows.
+  bool cut_short = false;         // The tool left out the rest.
+  std::optional<int> descriptor;  // In a system call's trace.
+
+  // Too long for a number, an address or a CRC in a message.
+  bool is_long() const { return bytes.size() >= (notation == Notation::solid ? 5 : 4); }
+};
+
+struct LogLine {
+  std::optional<Stamp> stamp;
+  std::vector<LabelledRun> runs;
+  Label label;                   // Of the whole line, for the lines of a dump under it.
+  std::string_view offset;       // The digits that a dump's row starts with.
+  bool repeats = false;          // A dump's "*".
+  std::optional<int> opened;     // A descriptor, for a terminal.
+  std::optional<int> closed;
+};
+
+class LineParser {
+ public:
+  explicit LineParser(bool decimal) : finder_(decimal) {}
+
+  // The result lasts until the next call.
+  const LogLine& parse(std::string_view text);
+
+ private:
+  void note_descriptors();
+
+  StampReader stamps_;
+  RunFinder finder_;
+  std::string text_;
+  Bytes ascii_frame_;
+  LogLine line_;
+};
+
+// Whether a frame with a good CRC is among these bytes, and where the first starts.
+std::optional<std::size_t> find_frame(ByteView bytes);
+
+}  // namespace rtuscope
