@@ -4,6 +4,7 @@
 
 #include "dissectors/modbus/crc.hpp"
 #include "dissectors/text/error.hpp"
+#include "sniffer/files/listed_records.hpp"
 #include "sniffer/files/log/log.hpp"
 #include "sniffer/files/pcap.hpp"
 #include "sniffer/files/sigrok.hpp"
@@ -25,6 +26,8 @@ constexpr std::array known_capture_formats{
     CaptureFormat{"pcapng", is_pcapng, read_pcapng},
     CaptureFormat{"pcap", is_pcap, read_pcap},
     CaptureFormat{"sigrok", is_sigrok, read_sigrok},
+    CaptureFormat{"jsonl", is_jsonl_listing, read_jsonl_listing},
+    CaptureFormat{"csv", is_csv_listing, read_csv_listing},
     CaptureFormat{"log", is_text, read_log},
     CaptureFormat{"raw", [](ByteView) { return true; }, read_raw_bytes},
 };

@@ -40,9 +40,11 @@ LogSample sample_log(std::string_view head, bool decimal) {
   for (const std::string_view text : split(head, '\n')) {
     const LogLine& line = parser.parse(text);
     if (line.stamp && !sample.first_time) sample.first_time = line.stamp->time;
-    if (std::ranges::none_of(line.runs, &LabelledRun::is_long) && line.label.shape != 0) heading = line.label;
+    if (std::ranges::none_of(line.runs, &LabelledRun::is_long) && line.label.shape != 0)
+      heading = line.label;
     for (const LabelledRun& run : line.runs) {
-      if (!run.is_long() && (run.label.names_number || &run != &line.runs.back() || !run.ends_line)) continue;
+      if (!run.is_long() && (run.label.names_number || &run != &line.runs.back() || !run.ends_line))
+        continue;
       const Label& label = run.label.shape == 0 && !run.label.directed() ? heading : run.label;
       sample.by_notation[static_cast<std::size_t>(run.notation)].add(run);
       sample.by_word[run.label.last_word].add(run);
@@ -66,16 +68,21 @@ bool any_frame(const LogSample& sample) {
 Side LogHabits::side_of(const Label& label) const {
   if (label.sender == 0) return has_sent ? label.side : Side::unknown;
   if (senders.empty()) return Side::unknown;
-  return label.sender == senders[0] ? Side::sent : label.sender == senders[1] ? Side::received : Side::unknown;
+  return label.sender == senders[0]   ? Side::sent
+         : label.sender == senders[1] ? Side::received
+                                      : Side::unknown;
 }
 
 LogHabits survey_log(std::string_view head) {
   LogSample sample = sample_log(head, false);
   LogSample as_decimal = sample_log(head, true);
   const RunSort& decimals = as_decimal.by_notation[static_cast<std::size_t>(Notation::decimal)];
-  const std::size_t hex_bytes = std::ranges::max_element(sample.by_notation, {}, &RunSort::long_bytes)->long_bytes;
+  const std::size_t hex_bytes =
+      std::ranges::max_element(sample.by_notation, {}, &RunSort::long_bytes)->long_bytes;
   LogHabits habits;
-  habits.decimal = decimals.holds_frame() || (!any_frame(sample) && decimals.long_bytes > hex_bytes && as_decimal.directed.long_bytes > 0);
+  habits.decimal =
+      decimals.holds_frame() ||
+      (!any_frame(sample) && decimals.long_bytes > hex_bytes && as_decimal.directed.long_bytes > 0);
   if (habits.decimal) sample = std::move(as_decimal);
 
   habits.has_frames = any_frame(sample);
@@ -86,18 +93,22 @@ LogHabits survey_log(std::string_view head) {
   for (std::size_t i = 0; i < sample.by_notation.size(); ++i) {
     const RunSort& sort = sample.by_notation[i];
     // Stray digits are no notation; a head with no bytes leaves the plain ones open.
-    const bool plain = i == static_cast<std::size_t>(Notation::pairs) || i == static_cast<std::size_t>(Notation::prefixed);
-    habits.notations[i] = habits.has_frames      ? sort.holds_frame()
-                          : habits.has_long_runs ? &sort == &most
-                                                 : plain && &sort == &most && sort.joined.size() >= shortest_frame;
+    const bool plain = i == static_cast<std::size_t>(Notation::pairs) ||
+                       i == static_cast<std::size_t>(Notation::prefixed);
+    habits.notations[i] = habits.has_frames ? sort.holds_frame()
+                          : habits.has_long_runs
+                              ? &sort == &most
+                              : plain && &sort == &most && sort.joined.size() >= shortest_frame;
   }
-  habits.directed = habits.has_frames ? sample.directed.holds_frame() : sample.directed.long_bytes > 0;
+  habits.directed =
+      habits.has_frames ? sample.directed.holds_frame() : sample.directed.long_bytes > 0;
   habits.has_sent = sample.has_sent;
   for (const auto& [word, sort] : sample.by_word) {
     if (sort.holds_frame()) habits.framed_words.insert(word);
   }
   if (sample.senders.size() > 2) {
-    std::erase_if(sample.senders, [&](std::uint64_t sender) { return sample.by_sender[sender].long_bytes == 0; });
+    std::erase_if(sample.senders,
+                  [&](std::uint64_t sender) { return sample.by_sender[sender].long_bytes == 0; });
   }
   if (sample.senders.size() == 2) habits.senders = sample.senders;
   habits.origin = std::min(sample.first_time.value_or(Time{}), Time{});

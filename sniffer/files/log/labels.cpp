@@ -24,7 +24,8 @@ constexpr std::uint64_t with_letter(std::uint64_t hash, char letter) {
 
 constexpr std::uint64_t word_hash(std::string_view word) {
   std::uint64_t hash = 0;
-  for (const char c : word) hash = with_letter(hash, is_letter(c) ? static_cast<char>(c | 0x20) : c);
+  for (const char c : word)
+    hash = with_letter(hash, is_letter(c) ? static_cast<char>(c | 0x20) : c);
   return hash;
 }
 
@@ -34,43 +35,62 @@ const std::unordered_map<std::uint64_t, WordMeaning>& word_meanings() {
     const auto add = [&](WordMeaning meaning, std::initializer_list<std::string_view> words) {
       for (const std::string_view word : words) table[word_hash(word)] = meaning;
     };
-    add({Side::sent, 4}, {"tx", "txd", "send", "sent", "sending", "sends", "snd", "transmit", "transmitted",
-                          "transmitting", "outgoing", "gesendet", "发送", "发"});
-    add({Side::received, 4}, {"rx", "rxd", "recv", "rcv", "rcvd", "receive", "received", "receiving", "recieved",
-                              "incoming", "empfangen", "接收", "收"});
+    add({Side::sent, 4}, {"tx", "txd", "send", "sent", "sending", "sends", "snd", "transmit",
+                          "transmitted", "transmitting", "outgoing", "gesendet", "发送", "发"});
+    add({Side::received, 4}, {"rx", "rxd", "recv", "rcv", "rcvd", "receive", "received",
+                              "receiving", "recieved", "incoming", "empfangen", "接收", "收"});
     add({Side::sent, 3}, {"request", "req", "query"});
     add({Side::received, 3}, {"response", "resp", "rsp", "reply", "answer"});
     add({Side::sent, 1}, {"write", "writing", "written", "wrote", "out", "master"});
     add({Side::received, 1}, {"read", "reading", "got", "slave"});
-    add({.complains = true}, {"error", "failed", "fail", "invalid", "timeout", "expected", "unexpected", "wrong", "mismatch", "no", "discarding"});
+    add({.complains = true}, {"error", "failed", "fail", "invalid", "timeout", "expected",
+                              "unexpected", "wrong", "mismatch", "no", "discarding"});
     add({.names_number = true},
-        {"crc", "lrc", "checksum", "length", "len", "count", "size", "address", "addr", "register", "registers", "reg", "id",
-         "unit", "code", "function", "fc", "value", "values", "calculated", "computed", "mac", "ip", "version", "port",
-         "baud", "offset", "after", "of", "at", "serial", "status", "retry", "tid", "pid"});
+        {"crc",     "lrc",      "checksum", "length",    "len",    "count",      "size",
+         "address", "addr",     "register", "registers", "reg",    "id",         "unit",
+         "code",    "function", "fc",       "value",     "values", "calculated", "computed",
+         "mac",     "ip",       "version",  "port",      "baud",   "offset",     "after",
+         "of",      "at",       "serial",   "status",    "retry",  "tid",        "pid"});
     return table;
   }();
   return meanings;
 }
 
+// The length of the hex or decimal number that `text` starts with, whose letters are no word.
+std::size_t number_length(std::string_view text) {
+  std::size_t length = text.starts_with("0x") || text.starts_with("0X") ? 2 : 0;
+  bool has_digit = false;
+  for (; length < text.size() && hex_digit(text[length]) >= 0; ++length)
+    has_digit = has_digit || is_digit(text[length]);
+  return has_digit && (length == text.size() || !is_word(text[length])) ? length : 0;
+}
+
 class LabelReader {
  public:
   Label read(std::string_view text) {
-    const auto in_word = [&](std::size_t i) { return i < text.size() && (is_letter(text[i]) || (text[i] & 0x80) != 0); };
+    const auto in_word = [&](std::size_t i) {
+      return i < text.size() && (is_letter(text[i]) || (text[i] & 0x80) != 0);
+    };
     for (std::size_t at = 0; at < text.size();) {
       const std::size_t begin = at++;
       if (text.substr(begin).starts_with("→") || text.substr(begin).starts_with("←")) {
         add_arrow(text[begin + 2] == "→"[2]);
         at += 2;
+      } else if (const std::size_t number = number_length(text.substr(begin)); number > 0) {
+        at = begin + number;
       } else if (in_word(begin)) {
         // "sendFrame" is two words.
         while (in_word(at) && !(text[at] >= 'A' && text[at] <= 'Z' && text[at - 1] >= 'a')) ++at;
-        add_word(text.substr(begin, at - begin), at + 1 < text.size() && text[at] == '.' && is_letter(text[at + 1]));
+        add_word(text.substr(begin, at - begin),
+                 at + 1 < text.size() && text[at] == '.' && is_letter(text[at + 1]));
       } else if (text[begin] == '>' || text[begin] == '<') {
         while (at < text.size() && text[at] == text[begin]) ++at;
         // A lone one that touches a word or a byte is a bracket or a prompt.
-        const bool shaft = at - begin > 1 || (begin > 0 && (text[begin - 1] == '-' || text[begin - 1] == '=')) ||
+        const bool shaft = at - begin > 1 ||
+                           (begin > 0 && (text[begin - 1] == '-' || text[begin - 1] == '=')) ||
                            (at < text.size() && (text[at] == '-' || text[at] == '='));
-        const bool free = (begin == 0 || !is_word(text[begin - 1])) && at < text.size() && !is_word(text[at]);
+        const bool free =
+            (begin == 0 || !is_word(text[begin - 1])) && at < text.size() && !is_word(text[at]);
         if (shaft || free) add_arrow(text[begin] == '>');
       }
     }
@@ -92,10 +112,13 @@ class LabelReader {
       return;
     }
     const auto found = word_meanings().find(hash);
-    WordMeaning meaning = found == word_meanings().end() || is_module ? WordMeaning{} : found->second;
+    WordMeaning meaning =
+        found == word_meanings().end() || is_module ? WordMeaning{} : found->second;
     // "in" is a direction, but not in "frame in buffer".
-    if (hash == word_hash("in") && label_.last_word != word_hash("frame")) meaning = {Side::received, 1};
+    if (hash == word_hash("in") && label_.last_word != word_hash("frame"))
+      meaning = {Side::received, 1};
     label_.last_word = hash;
+    label_.counts = label_.counts || hash == word_hash("bytes");
     label_.complains = label_.complains || meaning.complains;
     label_.names_number = meaning.names_number || (label_.names_number && meaning.rank > 0);
     vote(meaning.side, meaning.rank);

@@ -29,20 +29,26 @@ void remove_colours(std::string& text) {
 }
 
 bool only_decoration(std::string_view rest) {
-  if (rest.starts_with("  ") || rest.starts_with(" |") || rest.starts_with('\t') || rest.starts_with(" >")) return true;
+  if (rest.starts_with("  ") || rest.starts_with(" |") || rest.starts_with('\t') ||
+      rest.starts_with(" >"))
+    return true;
   const auto* const word = std::ranges::find_if(rest, is_word);
   if (word == rest.end()) return true;
   const std::string_view marks(rest.begin(), word);
-  return marks.find_first_of("(;|") != std::string_view::npos || marks.find(",,") != std::string_view::npos ||
+  return marks.find_first_of("(;|") != std::string_view::npos ||
+         marks.find(",,") != std::string_view::npos ||
          (marks.find(',') != std::string_view::npos && is_letter(*word));
 }
 
 // The N in `name(N, ` at the end of `text`.
 std::optional<int> descriptor_before(std::string_view text) {
   const std::size_t open = text.rfind('(');
-  if (open == 0 || open == std::string_view::npos || !is_word(text[open - 1]) || !text.ends_with(", ")) return {};
+  if (open == 0 || open == std::string_view::npos || !is_word(text[open - 1]) ||
+      !text.ends_with(", "))
+    return {};
   const std::string_view inside = text.substr(open + 1);
-  const auto number = parse_integer(inside.substr(0, std::min<std::size_t>(inside.find_first_not_of("0123456789"), 6)));
+  const auto number = parse_integer(
+      inside.substr(0, std::min<std::size_t>(inside.find_first_not_of("0123456789"), 6)));
   return number ? std::optional(static_cast<int>(*number)) : std::nullopt;
 }
 
@@ -80,9 +86,11 @@ void LineParser::note_descriptors() {
   if (result == std::string_view::npos || text.find("open") == std::string_view::npos) return;
   const ByteView spelled = line_.runs.empty() ? ByteView{} : line_.runs[0].bytes;
   const std::string path = std::string(spelled.begin(), spelled.end()) + text_;
-  const bool terminal = path.find("/dev/tty") != std::string::npos || path.find("/dev/pts") != std::string::npos ||
+  const bool terminal = path.find("/dev/tty") != std::string::npos ||
+                        path.find("/dev/pts") != std::string::npos ||
                         path.find("/dev/serial") != std::string::npos;
-  if (const auto number = parse_integer(text.substr(result + 4)); number && terminal) line_.opened = static_cast<int>(*number);
+  if (const auto number = parse_integer(text.substr(result + 4)); number && terminal)
+    line_.opened = static_cast<int>(*number);
   line_.runs.clear();
 }
 
@@ -101,7 +109,8 @@ const LogLine& LineParser::parse(std::string_view original) {
     line_.runs.push_back({.bytes = ascii_frame_, .notation = Notation::literal, .ends_line = true});
     return line_;
   }
-  const std::size_t digits = std::ranges::find_if(content, [](char c) { return hex_digit(c) < 0; }) - content.begin();
+  const std::size_t digits =
+      std::ranges::find_if(content, [](char c) { return hex_digit(c) < 0; }) - content.begin();
   if (digits >= 4 && digits <= 8 && (digits == content.size() || !is_word(content[digits]))) {
     line_.offset = content.substr(0, digits);
   }
@@ -111,27 +120,41 @@ const LogLine& LineParser::parse(std::string_view original) {
     const std::string_view before = text.substr(label_begin, run.begin - label_begin);
     const std::string_view after = text.substr(run.end);
     LabelledRun& found = line_.runs.emplace_back();
-    found = {.bytes = finder_.bytes_of(run), .notation = run.notation, .ends_line = only_decoration(after)};
+    found = {.bytes = finder_.bytes_of(run),
+             .notation = run.notation,
+             .ends_line = only_decoration(after)};
+    if (run.size < 3 && (before.ends_with('/') || before.ends_with('@') || after.starts_with(':') ||
+                         after.starts_with('/'))) {
+      found.ends_line = false;
+    }
     // Short runs amid words are the numbers of a message, which belong to the next run's label.
-    if (!found.is_long() && !found.ends_line && run.notation != Notation::literal && run.notation != Notation::prefixed) {
+    if (!found.is_long() && !found.ends_line && run.notation != Notation::literal &&
+        run.notation != Notation::prefixed) {
       line_.runs.pop_back();
       continue;
     }
-    found.label = read_label(before.substr(before.size() - std::min<std::size_t>(before.size(), 300)));
+    found.label =
+        read_label(before.substr(before.size() - std::min<std::size_t>(before.size(), 300)));
     found.cut_short = after.starts_with("...") || after.starts_with(" ... ");
     if (run.notation == Notation::literal) found.descriptor = descriptor_before(before);
     // Some tools show the direction only by the brackets around each byte.
     const bool each_bracketed = run.size == 1 || after.starts_with(text.substr(run.begin + 2, 1));
-    if (!found.label.directed() && run.notation == Notation::pairs && !after.empty() && each_bracketed &&
-        ((before.ends_with('[') && after[0] == ']') || (before.ends_with('<') && after[0] == '>'))) {
+    if (!found.label.directed() && run.notation == Notation::pairs && !after.empty() &&
+        each_bracketed &&
+        ((before.ends_with('[') && after[0] == ']') ||
+         (before.ends_with('<') && after[0] == '>'))) {
       found.label.sender = static_cast<unsigned char>(after[0]);
     }
     if (found.is_long() && run.notation != Notation::solid) label_begin = run.end;
     // What follows a dump's row is its text.
-    if (label_begin == run.end && (after.starts_with("  ") || after.starts_with(" |")) && found.label.shape == 0) break;
+    if (label_begin == run.end && (after.starts_with("  ") || after.starts_with(" |")) &&
+        found.label.shape == 0)
+      break;
   }
-  if (text.find('(') != std::string_view::npos && text.find(") ") != std::string_view::npos) note_descriptors();
-  if (line_.runs.empty() || !line_.runs.back().is_long()) line_.label = read_label(text.substr(0, 300));
+  if (text.find('(') != std::string_view::npos && text.find(") ") != std::string_view::npos)
+    note_descriptors();
+  if (line_.runs.empty() || !line_.runs.back().is_long())
+    line_.label = read_label(text.substr(0, 300));
   // A heading with a time and a port's name says whose bytes follow.
   if (!line_.label.directed() && line_.stamp && content.find("/dev/") != std::string_view::npos) {
     line_.label.sender = std::hash<std::string_view>()(content) | 1;

@@ -22,10 +22,10 @@ struct LabelledRun {
 struct LogLine {
   std::optional<Stamp> stamp;
   std::vector<LabelledRun> runs;
-  Label label;                   // Of the whole line, for the lines of a dump under it.
-  std::string_view offset;       // The digits that a dump's row starts with.
-  bool repeats = false;          // A dump's "*".
-  std::optional<int> opened;     // A descriptor, for a terminal.
+  Label label;                // Of the whole line, for the lines of a dump under it.
+  std::string_view offset;    // The digits that a dump's row starts with.
+  bool repeats = false;       // A dump's "*".
+  std::optional<int> opened;  // A descriptor, for a terminal.
   std::optional<int> closed;
 };
 

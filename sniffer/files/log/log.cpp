@@ -21,9 +21,11 @@ std::string head_text(ByteView head) {
 
 bool is_text(ByteView head) {
   const std::string text = head_text(head.first(std::min<std::size_t>(head.size(), 8192)));
-  const auto plain = std::ranges::count_if(text, [](char c) { return (c >= ' ' && c < 0x7F) || c == '\n' || c == '\t'; });
+  const auto plain = std::ranges::count_if(
+      text, [](char c) { return (c >= ' ' && c < 0x7F) || c == '\n' || c == '\t'; });
   const auto control = std::ranges::count_if(text, [](char c) {
-    return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t' && c != '\x1b' && c != '\f';
+    return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t' && c != '\x1b' &&
+           c != '\f';
   });
   return !head.empty() && 2 * plain >= std::ssize(text) && 200 * control <= std::ssize(text) &&
          (head.size() > longest_frame || find_frame(head) != 0);
@@ -36,8 +38,10 @@ void for_each_line(Input& input, const std::function<void(std::string_view)>& on
   std::uint64_t lines = 0;
   const auto check_length = [&](std::size_t length) {
     if (length <= longest_log_line) return;
-    throw Error("{}: line {} is longer than 1 MB; if the file holds the bus's own bytes, give --input-format raw",
-                input.name(), lines + 1);
+    throw Error(
+        "{}: line {} is longer than 1 MB; if the file holds the bus's own bytes, give "
+        "--input-format raw",
+        input.name(), lines + 1);
   };
   for (bool more = true; more;) {
     const ByteView bytes = input.peek();
@@ -61,7 +65,8 @@ void for_each_line(Input& input, const std::function<void(std::string_view)>& on
 void read_log(Input& input, const ReadOptions& options, CaptureSink& sink) {
   const LogHabits habits = survey_log(head_text(input.head()));
   Sifter sifter(habits, options, input.name(), sink);
-  for_each_line(input, [&](std::string_view line) { sifter.add_line(line); }, [&] { sifter.flush(); });
+  for_each_line(
+      input, [&](std::string_view line) { sifter.add_line(line); }, [&] { sifter.flush(); });
   sifter.finish();
 }
 

@@ -11,11 +11,11 @@ namespace {
 
 constexpr std::size_t longest_separator = 5;
 
-// A separator without its spaces; a minus that is a number's sign does not count.
+// A separator without its spaces.
 std::uint64_t separator_marks(std::string_view text) {
-  if (text.size() > 1 && text.back() == '-' && text.front() == ',') text.remove_suffix(1);
   std::uint64_t marks = 0;
-  for (const char c : text) marks = is_blank(c) ? marks : marks << 8 | static_cast<unsigned char>(c);
+  for (const char c : text)
+    marks = is_blank(c) ? marks : marks << 8 | static_cast<unsigned char>(c);
   return marks;
 }
 
@@ -27,7 +27,8 @@ int escaped_byte(std::string_view line, std::size_t& at) {
     at += 2;
     return hex_digit(line[at - 1]) << 4 | hex_digit(line[at]);
   }
-  if (const auto is_octal = [&](std::size_t i) { return sees(i) >= '0' && sees(i) <= '7'; }; is_octal(at)) {
+  if (const auto is_octal = [&](std::size_t i) { return sees(i) >= '0' && sees(i) <= '7'; };
+      is_octal(at)) {
     int value = line[at] - '0';
     for (int more = 0; more < 2 && is_octal(at + 1); ++more) value = value * 8 + (line[++at] - '0');
     return value;
@@ -40,19 +41,24 @@ int escaped_byte(std::string_view line, std::size_t& at) {
 bool is_counted_in(std::string_view rest) {
   if (rest.empty() || !is_blank(rest[0])) return false;
   std::string word;
-  for (std::size_t i = 1; i < rest.size() && i < 7 && is_letter(rest[i]); ++i) word += static_cast<char>(rest[i] | 0x20);
+  for (std::size_t i = 1; i < rest.size() && i < 7 && is_letter(rest[i]); ++i)
+    word += static_cast<char>(rest[i] | 0x20);
   return word == "bytes" || word == "byte" || word == "ms" || word == "us" || word == "more";
 }
 
 }  // namespace
 
 std::string_view RunFinder::between(const Token& left, const Token& right) const {
-  return line_.substr(left.end, right.begin - left.end);
+  std::string_view text = line_.substr(left.end, right.begin - left.end);
+  // A minus after a comma or a space is a signed byte's.
+  if (decimal_ && text.size() > 1 && text.back() == '-') text.remove_suffix(1);
+  return text;
 }
 
 // Returns the position after the string that opens at `quote`, or 0 if that is no byte string.
 std::size_t RunFinder::take_literal(std::size_t quote) {
-  const bool marked = quote > 0 && (line_[quote - 1] | 0x20) == 'b' && (quote == 1 || !is_word(line_[quote - 2]));
+  const bool marked =
+      quote > 0 && (line_[quote - 1] | 0x20) == 'b' && (quote == 1 || !is_word(line_[quote - 2]));
   const std::size_t first = bytes_.size();
   bool numeric = false;
   std::size_t at = quote + 1;
@@ -69,9 +75,12 @@ std::size_t RunFinder::take_literal(std::size_t quote) {
     bytes_.push_back(static_cast<std::uint8_t>(byte));
   }
   const ByteView content = ByteView(bytes_).subspan(first);
-  const bool hexlified = !numeric && content.size() >= 8 &&
-                         std::ranges::all_of(content, [](std::uint8_t c) { return hex_digit(static_cast<char>(c)) >= 0 || c == ' '; });
-  if (at >= line_.size() || line_[at] != line_[quote] || !(marked || numeric) || content.empty() || hexlified) {
+  const bool hexlified =
+      !numeric && content.size() >= 8 && std::ranges::all_of(content, [](std::uint8_t c) {
+        return hex_digit(static_cast<char>(c)) >= 0 || c == ' ';
+      });
+  if (at >= line_.size() || line_[at] != line_[quote] || !(marked || numeric) || content.empty() ||
+      hexlified) {
     bytes_.resize(first);
     return 0;
   }
@@ -89,7 +98,8 @@ const std::vector<ByteRun>& RunFinder::find(std::string_view line) {
       const std::size_t after = take_literal(at);
       if (after != 0) {
         split_by_separator();
-        std::rotate(runs_.begin() + static_cast<std::ptrdiff_t>(known), runs_.begin() + static_cast<std::ptrdiff_t>(known) + 1, runs_.end());
+        std::rotate(runs_.begin() + static_cast<std::ptrdiff_t>(known),
+                    runs_.begin() + static_cast<std::ptrdiff_t>(known) + 1, runs_.end());
       }
       at = std::max(after, at + 1);
       continue;
@@ -103,14 +113,19 @@ const std::vector<ByteRun>& RunFinder::find(std::string_view line) {
     const bool slash_x = (line[at] | 0x20) == 'x' && at > 0 && line[at - 1] == '\\';
     const std::size_t digits_at = at += zero_x ? 2 : slash_x ? 1 : 0;
     bool decimal_digits = true;
-    for (; at < line.size() && hex_digit(line[at]) >= 0; ++at) decimal_digits = decimal_digits && is_digit(line[at]);
+    for (; at < line.size() && hex_digit(line[at]) >= 0; ++at)
+      decimal_digits = decimal_digits && is_digit(line[at]);
     const std::size_t digits = at - digits_at;
-    const bool suffixed = digits >= 1 && digits <= 3 && at < line.size() && (line[at] | 0x20) == 'h';
+    const bool suffixed =
+        digits >= 1 && digits <= 3 && at < line.size() && (line[at] | 0x20) == 'h';
     at += suffixed ? 1 : 0;
-    const bool quoted_b = digits == 1 && at < line.size() && !decimal_digits && (line[at] == '\'' || line[at] == '"') && (line[begin] | 0x20) == 'b';
-    if (digits > 0 && (at == line.size() || !is_word(line[at])) && !quoted_b && !is_counted_in(line.substr(at))) {
+    const bool quoted_b = digits == 1 && at < line.size() && !decimal_digits &&
+                          (line[at] == '\'' || line[at] == '"') && (line[begin] | 0x20) == 'b';
+    if (digits > 0 && (at == line.size() || !is_word(line[at])) && !quoted_b &&
+        !is_counted_in(line.substr(at))) {
       const auto narrow = [](std::size_t value) { return static_cast<std::uint32_t>(value); };
-      tokens_.push_back({narrow(begin), narrow(at), narrow(digits_at), narrow(digits), zero_x || slash_x || suffixed, decimal_digits});
+      tokens_.push_back({narrow(begin), narrow(at), narrow(digits_at), narrow(digits),
+                         zero_x || slash_x || suffixed, decimal_digits});
       continue;
     }
     while (at < line.size() && is_word(line[at])) ++at;
@@ -121,26 +136,36 @@ const std::vector<ByteRun>& RunFinder::find(std::string_view line) {
 }
 
 // Bytes keep one separator, which parts them from a line number, an offset or a count.
+std::size_t RunFinder::count_with_one_separator(Tokens tokens) const {
+  const auto gap = [&](std::size_t i) { return between(tokens[i - 1], tokens[i]); };
+  const auto marks = [&](std::size_t i) { return separator_marks(gap(i)); };
+  const auto joins = [&](std::size_t i) {
+    return i < tokens.size() && gap(i).size() <= longest_separator &&
+           tokens[i].prefixed == tokens[0].prefixed;
+  };
+  // Decimal numbers are often set in columns, with as many spaces as that takes.
+  const bool spaced_freely = decimal_ || tokens[0].digits == 1 || tokens[0].prefixed;
+  if (decimal_ && tokens[0].digits > 3) return 1;
+  if (joins(1) && joins(2) && joins(3) && gap(1) != gap(2) && gap(2) == gap(3)) {
+    const bool wider = gap(1).size() > gap(2).size() || gap(1)[0] == '\t';
+    if (marks(1) != marks(2) || (wider && !decimal_)) return 1;
+  }
+  std::size_t count = 1;
+  for (; joins(count); ++count) {
+    if (gap(count) == gap(1)) continue;
+    // Dumps mark the middle of a row, and end it with a wider gap before its text.
+    const bool middle = count % 4 == 0 && count % 16 != 0 && gap(count).size() <= 3 &&
+                        tokens[0].digits <= 2 && (marks(count) == 0 || marks(count) == '-');
+    const bool alike =
+        marks(count) == marks(1) && (marks(count) != 0 || spaced_freely) && tokens[0].digits < 4;
+    if (!middle && !alike) break;
+  }
+  return count;
+}
+
 void RunFinder::split_by_separator() {
-  Tokens rest = tokens_;
-  while (!rest.empty()) {
-    const auto gap = [&](std::size_t i) { return between(rest[i - 1], rest[i]); };
-    const auto joins = [&](std::size_t i) { return i < rest.size() && gap(i).size() <= longest_separator && rest[i].prefixed == rest[0].prefixed; };
-    std::size_t count = 1;
-    // The first separator may be the one after such a number.
-    const bool odd_first = joins(1) && joins(2) && gap(1) != gap(2) && (!joins(3) || gap(2) == gap(3) || separator_marks(gap(1)) != separator_marks(gap(3))) &&
-                           (separator_marks(gap(1)) != separator_marks(gap(2)) || gap(1).size() > gap(2).size() || gap(1)[0] == '\t') && joins(3);
-    while (!odd_first && joins(count)) {
-      const std::string_view separator = gap(count);
-      if (separator != gap(1)) {
-        // Dumps mark the middle of a row, and end it with a wider gap before its text.
-        const bool middle = count % 4 == 0 && count % 16 != 0 && separator.size() <= 3 && rest[0].digits <= 2 &&
-                            (separator_marks(separator) == 0 || separator_marks(separator) == '-');
-        const bool alike = separator_marks(separator) == separator_marks(gap(1)) && (separator_marks(separator) != 0 || rest[0].digits != 2 || rest[0].prefixed) && rest[0].digits < 4;
-        if (!middle && !alike) break;
-      }
-      ++count;
-    }
+  for (Tokens rest = tokens_; !rest.empty();) {
+    const std::size_t count = count_with_one_separator(rest);
     split_by_width(rest.first(count));
     rest = rest.subspan(count);
   }
@@ -149,22 +174,30 @@ void RunFinder::split_by_separator() {
 
 void RunFinder::split_by_width(Tokens tokens) {
   const auto all = [&](auto test) { return std::ranges::all_of(tokens, test); };
-  const auto is_padded = [&](const Token& token) { return token.digits == 2 && line_[token.digits_at] == '0'; };
-  if (tokens[0].prefixed && all([](const Token& token) { return token.digits <= 2 || (token.digits == 3 && token.end - token.begin == 4); })) {
+  const auto is_padded = [&](const Token& token) {
+    return token.digits == 2 && line_[token.digits_at] == '0';
+  };
+  if (tokens[0].prefixed && all([](const Token& token) {
+        return token.digits <= 2 || (token.digits == 3 && token.end - token.begin == 4);
+      })) {
     return add_run(tokens, Notation::prefixed);
   }
   if (!tokens[0].prefixed && std::ranges::none_of(tokens, is_padded)) {
-    if (decimal_ && all([](const Token& token) { return token.decimal_digits && token.digits <= 3; })) {
+    if (decimal_ &&
+        all([](const Token& token) { return token.decimal_digits && token.digits <= 3; })) {
       return add_run(tokens, Notation::decimal);
     }
     if (all([](const Token& token) { return token.digits <= 2; }) &&
-        2 * std::ranges::count(tokens, 1U, &Token::digits) > (tokens[0].digits == 1 && tokens.size() > 4 ? 2 : 0)) {
+        2 * std::ranges::count(tokens, 1U, &Token::digits) >
+            (tokens[0].digits == 1 && tokens.size() > 4 ? 2 : 0)) {
       return add_run(tokens, Notation::unpadded);
     }
   }
-  if (all([](const Token& token) { return token.digits == 2; })) return add_run(tokens, Notation::pairs);
+  if (all([](const Token& token) { return token.digits == 2; }))
+    return add_run(tokens, Notation::pairs);
   // Fields of several widths, as in "01 03 0000 000A C5CD", count where their CRC vouches for them.
-  if (const std::size_t first = bytes_.size(); tokens.size() > 1 && append_bytes(tokens, Notation::groups)) {
+  if (const std::size_t first = bytes_.size();
+      tokens.size() > 1 && append_bytes(tokens, Notation::groups)) {
     const bool whole = crc_ok(ByteView(bytes_).subspan(first));
     bytes_.resize(first);
     if (whole) return add_run(tokens, Notation::groups);
@@ -174,9 +207,13 @@ void RunFinder::split_by_width(Tokens tokens) {
     std::size_t count = 1;
     while (count < tokens.size() && tokens[count].digits == width) ++count;
     // The last word of a row may be short. A lone wide number before pairs is an offset.
-    const bool short_last = width > 2 && width <= 8 && count + 1 == tokens.size() && tokens[count].digits < width && (count > 1 || width == 4);
+    const bool short_last = width > 2 && width <= 8 && count + 1 == tokens.size() &&
+                            tokens[count].digits < width && (count > 1 || width == 4);
     count += short_last ? 1 : 0;
-    add_run(tokens.first(count), width == 2 ? (tokens[0].prefixed ? Notation::prefixed : Notation::pairs) : count == 1 && width > 4 ? Notation::solid : Notation::groups);
+    add_run(tokens.first(count), width == 2
+                                     ? (tokens[0].prefixed ? Notation::prefixed : Notation::pairs)
+                                 : count == 1 && width > 4 ? Notation::solid
+                                                           : Notation::groups);
     tokens = tokens.subspan(count);
   }
 }
@@ -195,7 +232,8 @@ bool RunFinder::append_bytes(Tokens tokens, Notation notation) {
       bytes_.resize(first);
       return false;
     }
-    const bool negative = notation == Notation::decimal && token.begin > 1 && line_[token.begin - 1] == '-' && !is_word(line_[token.begin - 2]);
+    const bool negative = notation == Notation::decimal && token.begin > 1 &&
+                          line_[token.begin - 1] == '-' && !is_word(line_[token.begin - 2]);
     if (!wide) bytes_.push_back(static_cast<std::uint8_t>(negative ? -value : value));
   }
   return true;
@@ -207,8 +245,11 @@ void RunFinder::add_run(Tokens tokens, Notation notation) {
   ByteRun run{tokens.front().begin, tokens.back().end, first, bytes_.size() - first, notation};
   // A count may stand before or after a frame, in the same notation.
   const ByteView bytes = bytes_of(run);
-  const auto is_count = [&](std::uint8_t byte) { return byte + 1U == run.size || byte / 16 * 10U + byte % 16 + 1 == run.size; };
-  if (run.size > 4 && run.size == tokens.size() && (is_count(bytes.front()) || is_count(bytes.back())) && !crc_ok(bytes)) {
+  const auto is_count = [&](std::uint8_t byte) {
+    return byte + 1U == run.size || byte / 16 * 10U + byte % 16 + 1 == run.size;
+  };
+  if (run.size > 4 && run.size == tokens.size() &&
+      (is_count(bytes.front()) || is_count(bytes.back())) && !crc_ok(bytes)) {
     if (is_count(bytes.front()) && crc_ok(bytes.subspan(1))) {
       run = {tokens[1].begin, run.end, first + 1, run.size - 1, notation};
     } else if (is_count(bytes.back()) && crc_ok(bytes.first(run.size - 1))) {

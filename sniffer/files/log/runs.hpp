@@ -18,7 +18,8 @@ enum class Notation : std::uint8_t {
 };
 
 inline constexpr std::array<std::string_view, 7> notation_names{
-    "hex pairs", "prefixed hex", "hex words", "unbroken hex", "unpadded hex", "decimal", "byte strings"};
+    "hex pairs",    "prefixed hex", "hex words",   "unbroken hex",
+    "unpadded hex", "decimal",      "byte strings"};
 
 struct ByteRun {
   std::size_t begin = 0;  // In the line.
@@ -36,7 +37,9 @@ class RunFinder {
   // In the line's order. They last until the next call.
   const std::vector<ByteRun>& find(std::string_view line);
 
-  ByteView bytes_of(const ByteRun& run) const { return ByteView(bytes_).subspan(run.first_byte, run.size); }
+  ByteView bytes_of(const ByteRun& run) const {
+    return ByteView(bytes_).subspan(run.first_byte, run.size);
+  }
 
  private:
   struct Token {
@@ -50,6 +53,7 @@ class RunFinder {
   using Tokens = std::span<const Token>;
 
   std::size_t take_literal(std::size_t quote);
+  std::size_t count_with_one_separator(Tokens tokens) const;
   void split_by_separator();
   void split_by_width(Tokens tokens);
   void add_run(Tokens tokens, Notation notation);

@@ -16,7 +16,9 @@ struct StampCursor {
   std::string_view line;
   std::size_t at = 0;
 
-  char peek(std::size_t ahead = 0) const { return at + ahead < line.size() ? line[at + ahead] : ' '; }
+  char peek(std::size_t ahead = 0) const {
+    return at + ahead < line.size() ? line[at + ahead] : ' ';
+  }
 
   bool skip(std::string_view any_of) {
     const bool found = at < line.size() && any_of.find(line[at]) != std::string_view::npos;
@@ -58,17 +60,23 @@ std::optional<Stamp> time_of_day(StampCursor& cursor) {
   if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || second < 0 || second > 60) return {};
   const auto is_pair = [&](std::size_t at) {
     const auto sees = [&](std::size_t i) { return i < cursor.line.size() ? cursor.line[i] : ' '; };
-    return hex_digit(sees(at)) >= 0 && hex_digit(sees(at + 1)) >= 0 && !is_word(sees(at + 2)) && !is_word(sees(at - 1));
+    return hex_digit(sees(at)) >= 0 && hex_digit(sees(at + 1)) >= 0 && !is_word(sees(at + 2)) &&
+           !is_word(sees(at - 1));
   };
   if (cursor.peek() == ':' && is_pair(cursor.at + 1) && cursor.peek(3) == ':') return {};
-  if (cursor.peek() == ':' && is_pair(cursor.at + 1) && cursor.at + 4 >= cursor.line.size()) return {};
+  if (cursor.peek() == ':' && is_pair(cursor.at + 1) && cursor.at + 4 >= cursor.line.size())
+    return {};
   if (start >= 3 && cursor.line[start - 1] == ':' && is_pair(start - 3)) return {};
-  Stamp stamp{std::chrono::seconds(hour * 3600 + minute * 60 + second), 1s, Stamp::Form::time_of_day};
+  Stamp stamp{std::chrono::seconds(hour * 3600 + minute * 60 + second), 1s,
+              Stamp::Form::time_of_day};
   const std::size_t digits = cursor.digits_ahead(1);
-  const bool fraction = digits >= (cursor.peek() == '.' ? 1 : 3) && !is_letter(cursor.peek(digits + 1));
-  if ((fraction || (digits >= 3 && cursor.peek() == '.')) && cursor.skip(".,:")) cursor.add_fraction(stamp);
+  const bool fraction =
+      digits >= (cursor.peek() == '.' ? 1 : 3) && !is_letter(cursor.peek(digits + 1));
+  if ((fraction || (digits >= 3 && cursor.peek() == '.')) && cursor.skip(".,:"))
+    cursor.add_fraction(stamp);
   const char half = static_cast<char>(cursor.peek(1) | 0x20);
-  if (cursor.peek() == ' ' && (half == 'a' || half == 'p') && (cursor.peek(2) | 0x20) == 'm' && !is_word(cursor.peek(3))) {
+  if (cursor.peek() == ' ' && (half == 'a' || half == 'p') && (cursor.peek(2) | 0x20) == 'm' &&
+      !is_word(cursor.peek(3))) {
     stamp.time += std::chrono::hours(hour % 12 + (half == 'p' ? 12 : 0) - hour);
     cursor.at += 3;
   }
@@ -92,10 +100,15 @@ std::optional<LogDate> date_at(StampCursor& cursor) {
   const std::size_t last_width = cursor.digits_ahead();
   const auto third = static_cast<int>(cursor.number(1, 4));
   const bool is_year = first >= 1970 && first < 2100;
-  if (width == 4) return is_year && second <= 12 && last_width <= 2 && third >= 1 ? std::optional(LogDate{first, second, third}) : std::nullopt;
+  if (width == 4)
+    return is_year && second <= 12 && last_width <= 2 && third >= 1
+               ? std::optional(LogDate{first, second, third})
+               : std::nullopt;
   StampCursor after{cursor.line, cursor.at + 1};
   if (width > 2 || (last_width != 4 && !(last_width == 2 && time_of_day(after)))) return {};
-  return mark == '.' && third >= 1970 && third < 2100 && second <= 12 ? LogDate{third, second, first} : LogDate{};
+  return mark == '.' && third >= 1970 && third < 2100 && second <= 12
+             ? LogDate{third, second, first}
+             : LogDate{};
 }
 
 // At a line's start: "12.345", "[ 12.345678]", "145ms", "I (1234)".
@@ -108,13 +121,16 @@ std::optional<Stamp> elapsed_time(StampCursor& cursor) {
   const auto whole = cursor.number(1, 10);
   if (whole < 0 || whole > 4'000'000'000) return {};
   StampCursor unit = cursor;
-  const bool point = cursor.peek() == '.' ? cursor.digits_ahead(1) > 0 : cursor.peek() == ',' && cursor.digits_ahead(1) > 3;
-  const bool comma_ms = cursor.peek() == ',' && cursor.digits_ahead(1) == 3 && cursor.peek(4) != ',';
+  const bool point = cursor.peek() == '.' ? cursor.digits_ahead(1) > 0
+                                          : cursor.peek() == ',' && cursor.digits_ahead(1) > 3;
+  const bool comma_ms =
+      cursor.peek() == ',' && cursor.digits_ahead(1) == 3 && cursor.peek(4) != ',';
   if (point || comma_ms) unit.at += 1 + cursor.digits_ahead(1);
   // "01.03.00" and "10.0.0.7" are no times.
   if (unit.peek() == '.' || hex_digit(unit.peek()) >= 0) return {};
   unit.skip(" ");
-  const bool ms = (unit.peek() | 0x20) == 'm' && (unit.peek(1) | 0x20) == 's' && !is_word(unit.peek(2));
+  const bool ms =
+      (unit.peek() | 0x20) == 'm' && (unit.peek(1) | 0x20) == 's' && !is_word(unit.peek(2));
   if (!point && !comma_ms && !ms && !in_round_brackets) return {};
   const Duration step = ms || (!point && !comma_ms) ? Duration(1ms) : Duration(1s);
   Stamp stamp{step * whole, step};
@@ -147,7 +163,8 @@ Time StampReader::local_time(int year, int month, int day, int hour, bool utc) {
 
 std::optional<Stamp> StampReader::take(std::string& line) {
   const auto blank = [&](std::size_t from, std::size_t to) {
-    std::fill(line.begin() + static_cast<std::ptrdiff_t>(from), line.begin() + static_cast<std::ptrdiff_t>(std::min(to, line.size())), ' ');
+    std::fill(line.begin() + static_cast<std::ptrdiff_t>(from),
+              line.begin() + static_cast<std::ptrdiff_t>(std::min(to, line.size())), ' ');
   };
   std::optional<Stamp> first;
   LogDate date;
@@ -170,16 +187,20 @@ std::optional<Stamp> StampReader::take(std::string& line) {
       continue;
     }
     const bool utc = (cursor.peek() | 0x20) == 'z';
-    const bool zoned = date.year != 0 && (cursor.peek() == '+' || cursor.peek() == '-') && cursor.digits_ahead(1) == 2 && cursor.peek(3) == ':';
+    const bool zoned = date.year != 0 && (cursor.peek() == '+' || cursor.peek() == '-') &&
+                       cursor.digits_ahead(1) == 2 && cursor.peek(3) == ':';
     if (date.year != 0 && !first) {
       const auto hour = std::chrono::floor<std::chrono::hours>(stamp->time);
-      stamp->time += local_time(date.year, date.month, date.day, static_cast<int>(hour.count()), utc || zoned) - hour;
+      stamp->time += local_time(date.year, date.month, date.day, static_cast<int>(hour.count()),
+                                utc || zoned) -
+                     hour;
       stamp->form = Stamp::Form::date;
     }
     if (zoned) {
       const int sign = cursor.line[cursor.at++] == '+' ? 1 : -1;
       const auto hours = cursor.number(2, 2);
-      stamp->time -= sign * std::chrono::minutes(60 * hours + (cursor.skip(":") ? cursor.number(2, 2) : 0));
+      stamp->time -=
+          sign * std::chrono::minutes(60 * hours + (cursor.skip(":") ? cursor.number(2, 2) : 0));
     }
     blank(at, cursor.at + (utc ? 1 : 0));
     if (!first) first = stamp;
