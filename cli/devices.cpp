@@ -1,14 +1,40 @@
-// `rtuscope devices`: lists the built-in maps, or shows and checks one.
+// `rtuscope devices`: lists the built-in maps, shows and checks one, or makes one.
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
+#include "cli/map_making.hpp"
 #include "cli/output/maps.hpp"
 #include "dissectors/text/error.hpp"
 
 namespace rtuscope {
 namespace {
 
+Options showing_options() {
+  return {{"format", "FORMAT", "text (default) or json"},
+          {"source", "", "Print the map's TOML, as a start for one of your own"}};
+}
+
+void refuse_options(const Arguments& arguments, const Options& options, std::string_view owner) {
+  for (const Option& option : options) {
+    const std::string_view name = option.name.substr(0, option.name.find(','));
+    if (arguments.has(name)) throw Error("--{} is for 'rtuscope devices {}'", name, owner);
+  }
+}
+
 Exit run_devices(const Arguments& arguments) {
+  const std::string action = arguments.operands.empty() ? "" : arguments.operands[0];
+  if (action != "import") refuse_options(arguments, import_options(), "import TABLE");
+  if (action != "draft") refuse_options(arguments, draft_options(), "draft CAPTURE");
+  if (action == "import" || action == "draft") {
+    refuse_options(arguments, showing_options(), "MODEL");
+    return action == "import" ? run_import(arguments) : run_draft(arguments);
+  }
+  if (arguments.has("order"))
+    throw Error("--order is for import and draft; here, write MODEL,order=cdab");
+  if (arguments.operands.size() > 1) {
+    throw Error("'{}' is one argument too many; see 'rtuscope devices --help'",
+                arguments.operands[1]);
+  }
   const bool json = arguments.choice("format", {"text", "json"}) == 1;
   if (arguments.operands.empty()) {
     if (arguments.has("source"))
@@ -31,13 +57,18 @@ Exit run_devices(const Arguments& arguments) {
 
 Command devices_command() {
   return {.name = "devices",
-          .operands = "[MODEL|FILE]",
-          .most_operands = 1,
-          .summary = "List the device maps, or show and check one",
-          .options = {{"format", "FORMAT", "text (default) or json"},
-                      {"source", "", "Print the map's TOML, as a start for one of your own"}},
+          .operands = "[MODEL | FILE | import TABLE | draft CAPTURE...]",
+          .most_operands = SIZE_MAX,
+          .summary = "List the device maps, check one, or make one from a table or from traffic",
+          .options =
+              join({showing_options(),
+                    {{"order", "ORDER", "import, draft: the word order: abcd, cdab, badc or dcba"}},
+                    import_options(),
+                    draft_options()}),
           .examples = {"rtuscope devices", "rtuscope devices lcc,base=1000",
-                       "rtuscope devices examples/energy_meter.toml"},
+                       "rtuscope devices examples/energy_meter.toml",
+                       "rtuscope devices import examples/flow_meter.csv",
+                       "rtuscope devices draft captures/five-devices.pcapng --unit 1"},
           .run = run_devices};
 }
 

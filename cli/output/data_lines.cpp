@@ -94,7 +94,7 @@ void append_csv_cell(TextBuffer& out, std::string_view text) {
 }
 
 void append_csv_value(TextBuffer& cell, const Value& value) {
-  cell.safe(value.name).add('=');
+  cell.safe(value.name).add(value.guess ? " (a guess)=" : "=");
   if (value.is_text || !std::isfinite(value.number)) {
     cell.safe(value.text);
     return;
@@ -117,6 +117,7 @@ void append_json_value(TextBuffer& out, const Value& value) {
     out.add("null");
   }
   if (!value.unit.empty()) append_json_text(out.add(",\"unit\":"), value.unit);
+  if (value.guess) out.add(",\"guess\":true");
   if (!value.is_text && !value.text.empty()) append_json_text(out.add(",\"text\":"), value.text);
   out.add('}');
 }

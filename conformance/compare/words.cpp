@@ -48,10 +48,6 @@ std::vector<double> integers_at(const Need& need, std::size_t word, ByteOrder or
   return pairs_at<std::int32_t>(need, word, order);
 }
 
-bool is_instrument_float(double number) {
-  return std::abs(number) >= 1e-5 && std::abs(number) < 1e10;
-}
-
 FloatLayout floats_in(const Need& need, ByteOrder order, std::size_t first) {
   FloatLayout layout{order, first};
   for (std::size_t word = first; word + 1 < need.range()->count; word += 2) {

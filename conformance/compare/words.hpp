@@ -2,6 +2,7 @@
 #pragma once
 
 #include "conformance/compare/profile.hpp"
+#include "dissectors/devices/likely_types.hpp"
 
 namespace rtuscope {
 
@@ -15,9 +16,6 @@ using Words = std::vector<Word>;
 
 // Empty if there is no well-formed reply with registers.
 Words words_of(const Need& need);
-
-inline constexpr std::array all_orders{ByteOrder::abcd, ByteOrder::cdab, ByteOrder::badc,
-                                       ByteOrder::dcba};
 
 // Where 32-bit floats lie in a block.
 struct FloatLayout {
@@ -41,8 +39,6 @@ unsigned small_integer_orders(const Need& need);
 // The pair of words at `word` in each reply, as a number.
 std::vector<double> floats_at(const Need& need, std::size_t word, ByteOrder order);
 std::vector<double> integers_at(const Need& need, std::size_t word, ByteOrder order);
-
-bool is_instrument_float(double number);
 
 // n, if `ratio` is within a factor of `slack` of 10 to the n.
 std::optional<int> power_of_ten(double ratio, double slack);

@@ -132,6 +132,7 @@ void decode_value(const Register& source, ByteView bytes, LiveOrder order, Value
   value.length = static_cast<std::uint16_t>(bytes.size());
   value.name = source.name;
   value.unit = source.unit;
+  value.guess = source.guess;
   value.is_text = source.is_text();
   value.number = 0;
   value.single = source.type == Type::float32 && unscaled;

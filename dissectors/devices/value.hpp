@@ -22,6 +22,7 @@ struct Value {
   bool is_text = false;  // Then `text` is the value, as valid UTF-8.
   double number = 0;     // After scaling.
   bool single = false;   // `number` is an unscaled 32-bit float, with no more digits than that.
+  bool guess = false;    // The map only infers its meaning.
   int decimals = 0;      // How many a listing shows.
   std::string text;      // Else an enumeration or bits spelled out, "NaN", or empty.
   std::optional<std::uint64_t> exact;  // An unscaled 64-bit integer, signed if `number` < 0.

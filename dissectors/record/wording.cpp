@@ -143,9 +143,7 @@ void word_exception(TextBuffer& out, const Record& record) {
   if (record.request == 0) word_function(out.add(", to "), record);
 }
 
-}  // namespace
-
-void append_value(TextBuffer& out, const Value& value) {
+void word_bare_value(TextBuffer& out, const Value& value) {
   if (value.is_text) {
     out.add('"').safe(value.text).add('"');
     return;
@@ -165,6 +163,13 @@ void append_value(TextBuffer& out, const Value& value) {
   }
   if (!value.unit.empty()) out.add(' ').safe(value.unit);
   if (!value.text.empty()) out.add(" (").safe(value.text).add(')');
+}
+
+}  // namespace
+
+void append_value(TextBuffer& out, const Value& value) {
+  word_bare_value(out, value);
+  if (value.guess) out.add(" (a guess)");
 }
 
 void append_summary(TextBuffer& out, const Record& record, const Decoded& decoded) {
