@@ -52,6 +52,19 @@ class ListedRecords {
           "unless that is imported as text",
           input_.name(), line_number);
     }
+    for (const std::string_view name :
+         {"n", "channel", "request", "address", "count", "time", "time_uncertainty_ms",
+          "response_ms", "response_uncertainty_ms"}) {
+      const std::string_view text = key(name);
+      const bool is_time = name.starts_with("time") || name.starts_with("response");
+      if (text.empty() ||
+          (is_time ? listed_time(text, name == "time" ? Duration(1s) : Duration(1ms)).has_value()
+                   : parse_integer(text).has_value()))
+        continue;
+      throw Error(
+          "{}: line {}: {} is '{}', which rtuscope did not write; use the listing as it was saved",
+          input_.name(), line_number, name, text);
+    }
     if (record.n == 0) record.n = line_number;
     record.request = record.intact() ? number("request") : 0;
     if (record.intact() && !key("address").empty()) {

@@ -60,6 +60,11 @@ LAYOUTS = {
     f"10:00:0{n} {pick(way, 'sent', 'received')}: {d.hex(' ')}\n10:00:0{n} crc 0x{d[-2:].hex()} ok, value 12",
     "chinese": lambda n, way, d: f"[10:00:0{n}.123]{pick(way, '发→◇', '收←◆')}{d.hex(' ').upper()} □",
     "tshark": lambda n, way, d: "\n".join(f"{at:04x}  {row.hex(' '):<47}   {'.' * len(row)}" for at, row in rows(d)) + "\n",
+    "brackets and results": lambda n, way, d: each(pick(way, "[%02X]", "<%02X>"), d, "") + "\n[10]: \t12" * (way == "rx"),
+    "colons in threes": lambda n, way, d: "\n".join(f"[10:11:1{n}][uart:114]: {pick(way, '>>>', '<<<')} {row.hex(':')}" for _, row in rows(d, 5)),
+    "decoder output": lambda n, way, d: "\n".join(f"uart-1: {b:02X}" for b in d),
+    "analyzer table": lambda n, way, d: "\n".join(f'"Serial","data",{n / 4 + i * 0.001042:.7f},0.00099,0x{b:02X}' for i, b in enumerate(d)),
+    "web page": lambda n, way, d: f"{way}:\xa0{d.hex(' ')}".replace(" ", "\xa0"),
     "no crc first": lambda n, way, d: f"pdu to {pick(way, 'send', 'parse')}: {d[:-2].hex(' ')}\n" * (way == "tx") + f"{way}: {d.hex(' ')}",
 }  # fmt: skip
 

@@ -28,6 +28,15 @@ void remove_colours(std::string& text) {
   }
 }
 
+// Text from a web page has no-break spaces, and a fixed-width export has NULs.
+void use_plain_spaces(std::string& text) {
+  for (std::size_t at = 0; (at = text.find("\xc2\xa0", at)) != std::string::npos; ++at) {
+    text[at] = '\0';
+    text[at + 1] = ' ';
+  }
+  if (text.find('\0') != std::string::npos) std::erase(text, '\0');
+}
+
 bool only_decoration(std::string_view rest) {
   if (rest.starts_with("  ") || rest.starts_with(" |") || rest.starts_with('\t') ||
       rest.starts_with(" >"))
@@ -96,6 +105,7 @@ void LineParser::note_descriptors() {
 
 const LogLine& LineParser::parse(std::string_view original) {
   text_ = original;
+  use_plain_spaces(text_);
   if (original.find('[') != std::string_view::npos) remove_colours(text_);
   auto runs = std::move(line_.runs);
   runs.clear();
@@ -143,7 +153,8 @@ const LogLine& LineParser::parse(std::string_view original) {
         each_bracketed &&
         ((before.ends_with('[') && after[0] == ']') ||
          (before.ends_with('<') && after[0] == '>'))) {
-      found.label.sender = static_cast<unsigned char>(after[0]);
+      found.label.sender = found.label.shape = found.label.last_word =
+          static_cast<unsigned char>(after[0]);
     }
     if (found.is_long() && run.notation != Notation::solid) label_begin = run.end;
     // What follows a dump's row is its text.

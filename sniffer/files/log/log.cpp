@@ -27,7 +27,7 @@ bool is_text(ByteView head) {
     return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t' && c != '\x1b' &&
            c != '\f';
   });
-  return !head.empty() && 2 * plain >= std::ssize(text) && 200 * control <= std::ssize(text) &&
+  return !head.empty() && 2 * plain >= std::ssize(text) && 50 * control <= std::ssize(text) &&
          (head.size() > longest_frame || find_frame(head) != 0);
 }
 

@@ -140,8 +140,10 @@ std::size_t RunFinder::count_with_one_separator(Tokens tokens) const {
   const auto gap = [&](std::size_t i) { return between(tokens[i - 1], tokens[i]); };
   const auto marks = [&](std::size_t i) { return separator_marks(gap(i)); };
   const auto joins = [&](std::size_t i) {
+    // A colon before a space ends a label.
     return i < tokens.size() && gap(i).size() <= longest_separator &&
-           tokens[i].prefixed == tokens[0].prefixed;
+           gap(i).find(": ") == std::string_view::npos &&
+           gap(i).find(":\t") == std::string_view::npos && tokens[i].prefixed == tokens[0].prefixed;
   };
   // Decimal numbers are often set in columns, with as many spaces as that takes.
   const bool spaced_freely = decimal_ || tokens[0].digits == 1 || tokens[0].prefixed;

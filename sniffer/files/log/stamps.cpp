@@ -182,7 +182,10 @@ std::optional<Stamp> StampReader::take(std::string& line) {
     }
     cursor.at = at;
     auto stamp = starts && mark == ':' ? time_of_day(cursor) : std::nullopt;
-    if (!stamp) {
+    // Three bytes with colons look like a time, but end the line after an arrow or its real stamp.
+    const bool last = line.find_first_not_of(' ', cursor.at) == std::string::npos;
+    const bool after_arrow = at >= 2 && (line[at - 2] == '<' || line[at - 2] == '>');
+    if (!stamp || (last && stamp->resolution == 1s && (first || after_arrow))) {
       at += width - 1;
       continue;
     }
@@ -208,7 +211,17 @@ std::optional<Stamp> StampReader::take(std::string& line) {
   if (!first) {
     StampCursor cursor{line};
     first = elapsed_time(cursor);
-    if (first) blank(0, cursor.at);
+    std::size_t start = 0;
+    // In a table, seconds with many decimals may stand in any column.
+    for (std::size_t at = 0; !first && (at = line.find_first_of(",;", at)) < 100;) {
+      cursor = {std::string_view(line).substr(start = ++at)};
+      first = elapsed_time(cursor);
+      if (first &&
+          (first->resolution > 100us ||
+           cursor.line.substr(0, cursor.at).find(line[start - 1]) != std::string_view::npos))
+        first.reset();
+    }
+    if (first) blank(start, start + cursor.at);
   } else if (first->form == Stamp::Form::time_of_day) {
     if (first->time < last_time_of_day_ - 12h && days_ < 24h * 3650) days_ += 24h;
     last_time_of_day_ = first->time;
