@@ -11,6 +11,7 @@
 #include "dissectors/devices/draft.hpp"
 #include "dissectors/devices/import.hpp"
 #include "dissectors/devices/import_cells.hpp"
+#include "dissectors/text/encoding.hpp"
 #include "dissectors/text/error.hpp"
 #include "dissectors/text/words.hpp"
 #include "sniffer/session/replay.hpp"
@@ -105,7 +106,13 @@ Exit run_import(const Arguments& arguments) {
     throw Error("import takes one table, as in 'rtuscope devices import registers.csv'");
   const ImportOptions options = parse_import_options(arguments);
   const std::string& path = arguments.operands[1];
-  const ImportedMap map = import_table(read_table_file(path), path, options);
+  const std::string bytes = read_table_file(path);
+  const ImportedMap map = import_table(bytes, path, options);
+  std::string as_utf8;
+  append_as_utf8(bytes, as_utf8);
+  // Only UTF-16 has zero bytes. No other code page can be told from Windows-1252.
+  if (as_utf8 != bytes && bytes.find('\0') == std::string::npos)
+    tell(fmt::format("{} is read as Windows-1252; if names look wrong, save it as UTF-8", path));
   for (const std::string& note : map.notes) tell(note);
   fmt::print("{}", map.text);
   return Exit::ok;

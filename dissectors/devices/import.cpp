@@ -98,7 +98,7 @@ class TableImporter {
       const bool digits = address.find_first_of("0123456789") != std::string_view::npos;
       if (read_address_cell(address) && (digits || !alone)) {
         kept.push_back(row);
-      } else if (alone || row.cells[0].starts_with('#') ||
+      } else if (alone || row.cells[0].starts_with("# ") ||
                  (!digits && cell(SheetRole::type).empty())) {
         take_heading();
       } else {

@@ -95,7 +95,11 @@ std::optional<AddressCell> read_address_cell(std::string_view cell) {
   if (text.ends_with(')')) text = text.substr(0, text.find('('));  // 16 (0x10)
   if (text.size() >= 6 && (text[0] == '3' || text[0] == '4') && (text[1] == 'x' || text[1] == ':'))
     text.erase(1, 1);
-  // A spreadsheet's 40,001 and 12.0.
+  // A spreadsheet's 4.0001E+04 and 40,001.
+  if (const auto number = parse_number(text); number && text.find("e+") != not_in_cell) {
+    if (*number < 0 || *number > 1e6 || *number != std::floor(*number)) return std::nullopt;
+    text = std::to_string(std::lround(*number));
+  }
   if (looks_grouped(text)) text.erase(text.size() - 4, 1);
   for (const std::string_view dash : {"...", "..", "…", "–", "~", "to", "/"})
     replace_in_cell(text, dash, "-");

@@ -47,8 +47,9 @@ def decode(rtuscope, tmp_path):
         TABLE.replace("\n3", "\x1b[0m\n\x1b[1;32m30").encode(),
         ("sep=;\n" + SEMICOLONS).encode(),
         (TABLE + "Service\n40010,Reserved\n").encode(),
+        TABLE.replace("30003", "3.0003E+04").encode(),
     ],
-    ids="plain bom utf16 cp1252 crlf tabs case colour semicolons sections".split(),
+    ids="plain bom utf16 cp1252 crlf tabs case colour semicolons sections exponent".split(),
 )
 def test_a_table_gives_the_same_values_however_it_is_saved(rtuscope, decode, saved):
     made = rtuscope("devices", "import", "-", input=saved)
@@ -68,6 +69,7 @@ def test_a_table_gives_the_same_values_however_it_is_saved(rtuscope, decode, sav
         ("5;b;U16;1.000", "--decimal-mark", "comma", "scale = 1000"),
         ("40001;b;U16;", "--numbering", "wire", "address = 40001"),
         ("5;b;T9;", "--type", "T9=int32", 'type = "int32"'),
+        ("#REF!;b;U16;", "--skip-lines", "3", 'name = "a"'),
         ("2;b;U16;", "--skip-lines", "3", 'name = "a"'),
     ],
 )
