@@ -26,6 +26,7 @@ add_subdirectory(sniffer)
 add_subdirectory(conformance)
 add_subdirectory(cli)
 include(cmake/Install.cmake)
+include(cmake/Package.cmake)
 
 if(RTUSCOPE_TESTS)
   enable_testing()

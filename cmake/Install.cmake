@@ -1,7 +1,20 @@
-# Installs the program, and the link by which Wireshark finds it. The plugin has its own rule.
+# Installs the program with its documents, and the link by which Wireshark finds it. The plugin has
+# its own rule.
 include(GNUInstallDirs)
 
 install(TARGETS rtuscope RUNTIME COMPONENT program)
+
+# The same layout as in the source tree keeps the manual's links working.
+install(FILES README.md CONTRIBUTING.md LICENSE packaging/copyright TYPE DOC COMPONENT program)
+install(DIRECTORY docs examples TYPE DOC COMPONENT program)
+install(DIRECTORY captures TYPE DOC COMPONENT program FILES_MATCHING PATTERN *.pcapng)
+# This library is compiled in, so no package that we depend on brings its notice.
+install(FILES /usr/share/doc/nlohmann-json3-dev/copyright RENAME copyright.nlohmann-json
+        TYPE DOC OPTIONAL COMPONENT program)
+if(TARGET plugin)
+  install(FILES packaging/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}-wireshark COMPONENT wireshark)
+endif()
+add_subdirectory(packaging)
 
 # Wireshark looks only in its own folders, whatever our prefix is.
 pkg_check_modules(system_wireshark QUIET wireshark)

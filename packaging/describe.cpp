@@ -1,0 +1,92 @@
+// Writes the man page or the bash completion during the build: describe man|bash TEMPLATE OUTPUT.
+// Both come from the commands' own descriptions, as --help does, so they cannot go stale.
+#include <fmt/format.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "cli/commands.hpp"
+#include "cli/output/help.hpp"
+#include "dissectors/text/words.hpp"
+
+namespace rtuscope {
+namespace {
+
+// A line of text that roff prints as it is, so that options and quotes can be pasted into a shell.
+std::string roff_text(std::string_view text) {
+  std::string roff = text.starts_with('.') ? "\\&" : "";
+  for (const char letter : text) {
+    switch (letter) {
+      case '\\': roff += "\\e"; break;
+      case '-': roff += "\\-"; break;
+      case '\'': roff += "\\(aq"; break;
+      default: roff += letter;
+    }
+  }
+  return roff;
+}
+
+std::string man_section(const Command& command) {
+  std::string text = fmt::format(".SS rtuscope {} [OPTIONS] {}\n{}.\n", roff_text(command.name),
+                                 roff_text(command.operands), roff_text(command.summary));
+  for (const Option& option : command.options) {
+    text += fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}\n",
+                        roff_text(option_usage({.name = option.name})), roff_text(option.value),
+                        roff_text(option.help));
+  }
+  text += ".PP\nExamples:\n.RS 2\n";
+  for (const std::string_view example : command.examples) {
+    text += fmt::format(".TP 4\n{}\n.PD 0\n", roff_text(example));
+  }
+  return text + ".PD\n.RE\n";
+}
+
+// A branch of a `case` on the command's name.
+std::string bash_branch(const Command& command) {
+  std::string text = fmt::format("    '{}')\n      operands='{}'\n      takes=(\n", command.name,
+                                 command.operands);
+  for (const Option& option : command.options) {
+    for (const std::string_view name : split(option.name, ',')) {
+      text +=
+          fmt::format("        [{}{}]='{}'\n", name.size() == 1 ? "-" : "--", name, option.value);
+    }
+  }
+  return text + "      )\n      ;;\n";
+}
+
+void fill_template(std::string& text, std::string_view mark, std::string_view content) {
+  if (const std::size_t at = text.find(mark); at != std::string::npos) {
+    text.replace(at, mark.size(), content);
+  }
+}
+
+std::string describe_commands(bool man, std::string text) {
+  std::string names;
+  std::string commands;
+  for (const Command& command : all_commands()) {
+    names += man ? fmt::format(".TP 12\n.B {}\n{}.\n", roff_text(command.name),
+                               roff_text(command.summary))
+                 : fmt::format("    '{}'\n", command.name);
+    commands += man ? man_section(command) : bash_branch(command);
+  }
+  fill_template(text, "@VERSION@", RTUSCOPE_VERSION);
+  fill_template(text, "@MODELS@", RTUSCOPE_MODELS);
+  fill_template(text, "@NAMES@\n", names);
+  fill_template(text, "@COMMANDS@\n", commands);
+  return text;
+}
+
+}  // namespace
+}  // namespace rtuscope
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  std::ostringstream text;
+  if (words.size() != 3 || !(text << std::ifstream(words[1]).rdbuf())) {
+    std::fputs("usage: describe man|bash TEMPLATE OUTPUT\n", stderr);
+    return 2;
+  }
+  std::ofstream output(words[2]);
+  output << rtuscope::describe_commands(words[0] == "man", text.str()) << std::flush;
+  return output ? 0 : 2;
+}
