@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <fstream>
+#include <regex>
 #include <sstream>
 
 #include "cli/commands.hpp"
@@ -41,14 +42,26 @@ std::string man_section(const Command& command) {
   return text + ".PD\n.RE\n";
 }
 
+// What an option takes: the choices if its help lists them, as in "text (default), jsonl or csv",
+// and else its placeholder.
+std::string completed_value(const Option& option) {
+  const std::string help =
+      std::regex_replace(std::string(option.help), std::regex(R"( \(.*?\))"), "");
+  const std::regex list("(?:^|: )((?:[a-z0-9]+, )*[a-z0-9]+ or [a-z0-9]+)(?:$|[,;])");
+  std::smatch choices;
+  if (option.value.empty() || !std::regex_search(help, choices, list))
+    return std::string(option.value);
+  return std::regex_replace(choices.str(1), std::regex(", | or "), "|");
+}
+
 // A branch of a `case` on the command's name.
 std::string bash_branch(const Command& command) {
   std::string text = fmt::format("    '{}')\n      operands='{}'\n      takes=(\n", command.name,
                                  command.operands);
   for (const Option& option : command.options) {
     for (const std::string_view name : split(option.name, ',')) {
-      text +=
-          fmt::format("        [{}{}]='{}'\n", name.size() == 1 ? "-" : "--", name, option.value);
+      text += fmt::format("        [{}{}]='{}'\n", name.size() == 1 ? "-" : "--", name,
+                          completed_value(option));
     }
   }
   return text + "      )\n      ;;\n";
