@@ -1,18 +1,18 @@
 // rtuscope decode: list the frames of a capture.
 #include "cli/bus_options.hpp"
 #include "cli/commands.hpp"
+#include "cli/file_job.hpp"
 #include "cli/output/record_output.hpp"
-#include "sniffer/session/replay.hpp"
+#include "sniffer/line/terminal.hpp"
 
 namespace rtuscope {
 namespace {
 
 Exit run_decode(const Arguments& arguments) {
   const BusOptions bus = parse_bus_options(arguments);
-  const ReadOptions reading = parse_reading_options(arguments);
-  check_capture_paths(arguments.operands);
+  FileJob job(arguments);
   RecordOutput output(arguments, RecordOutput::Keep::selection);
-  replay(arguments.operands, reading, bus, output);
+  job.run(bus, output, !stdout_is_terminal());  // A listing is its own sign of progress.
   output.finish();
   return Exit::ok;
 }
@@ -25,9 +25,11 @@ Command decode_command() {
           1,
           SIZE_MAX,
           "List the frames of a capture; - is standard input",
-          join({bus_options(), listing_options(), write_options(), reading_options()}),
+          join({bus_options(), listing_options(), time_range_options(), write_options(),
+                rotation_options(), reading_options()}),
           {"rtuscope decode bus.pcapng", "rtuscope decode other.pcap -d 1=ipl144 --format csv",
-           "rtuscope decode bus.pcapng --unit 3 --errors -w faults.pcapng"},
+           "rtuscope decode bus.pcapng --unit 3 --errors -w faults.pcapng",
+           "rtuscope decode bus-part*.pcapng --from 03:10 --to 03:15 -w night.pcapng"},
           run_decode};
 }
 

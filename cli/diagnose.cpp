@@ -3,6 +3,7 @@
 
 #include "cli/bus_options.hpp"
 #include "cli/commands.hpp"
+#include "cli/file_job.hpp"
 #include "cli/output/diagnosis_json.hpp"
 #include "cli/output/diagnosis_output.hpp"
 #include "cli/output/diagnosis_text.hpp"
@@ -12,7 +13,6 @@
 #include "sniffer/line/terminal.hpp"
 #include "sniffer/session/auto_baud.hpp"
 #include "sniffer/session/live.hpp"
-#include "sniffer/session/replay.hpp"
 
 namespace rtuscope {
 namespace {
@@ -21,7 +21,8 @@ bool diagnoses_ports(const Arguments& arguments) {
   const auto& operands = arguments.operands;
   const auto ports = static_cast<std::size_t>(std::ranges::count_if(operands, is_port));
   if (ports > 0 && ports < operands.size()) throw Error("give either ports or files, not both");
-  if (ports == 0) check_capture_paths(operands);
+  if (ports > 0 && (arguments.has("from") || arguments.has("to")))
+    throw Error("--from and --to are for files; limit a live run with --duration");
   if (ports == 0 && arguments.has("duration"))
     throw Error("--duration is for a port; a file is read to its end");
   return ports > 0;
@@ -37,7 +38,6 @@ std::string diagnosed_source(const Arguments& arguments) {
 
 Exit report_diagnosis(const Arguments& arguments, const ReportFiles& files, bool json,
                       DiagnosisOutput& output) {
-  output.close_screen();
   const Diagnosis diagnosis = output.diagnosis();
   const int width = stdout_is_terminal() ? terminal_width().value_or(100) : 100;
   try {
@@ -63,6 +63,8 @@ Exit diagnose_ports(const Arguments& arguments, const BusOptions& bus, const Rep
                    bus.line.auto_baud ? "each baud rate in turn" : bus.line.over().text()));
   if (!json) output.open_screen("rtuscope diagnose " + source);
   run_live(listener, arguments.operands.size(), duration, bus, output);
+  output.close_screen();
+  tell_dropped_bytes(listener.dropped_bytes());
   return report_diagnosis(arguments, files, json, output);
 }
 
@@ -71,9 +73,9 @@ Exit run_diagnose(const Arguments& arguments) {
   const BusOptions bus = parse_bus_options(arguments);
   const ReportFiles files(arguments);
   if (diagnoses_ports(arguments)) return diagnose_ports(arguments, bus, files, json);
-  const ReadOptions reading = parse_reading_options(arguments);
+  FileJob job(arguments);
   DiagnosisOutput output(arguments);
-  replay(arguments.operands, reading, bus, output);
+  job.run(bus, output, true);
   return report_diagnosis(arguments, files, json, output);
 }
 
@@ -87,8 +89,8 @@ Command diagnose_command() {
           1,
           SIZE_MAX,
           "Say what is wrong with a bus, and what to do; never sends",
-          join({bus_options(), own, write_options(), duration_options(), port_options(),
-                reading_options()}),
+          join({bus_options(), own, time_range_options(), write_options(), rotation_options(),
+                duration_options(), port_options(), reading_options()}),
           {"rtuscope diagnose /dev/ttyUSB0 -b 19200 -d 1=ipl144",
            "rtuscope diagnose /dev/ttyUSB0 --duration 60 -w bus.pcapng",
            "rtuscope diagnose bus.pcapng --html report.html"},

@@ -22,6 +22,7 @@ Exit run_sniff(const Arguments& arguments) {
   run_live(listener, arguments.operands.size(), duration, bus, output);
   output.finish();
   tell(output.summary());
+  tell_dropped_bytes(listener.dropped_bytes());
   return Exit::ok;
 }
 
@@ -34,9 +35,11 @@ Command sniff_command() {
       1,
       2,
       "Listen to a bus and list its frames; never sends",
-      join({bus_options(), listing_options(), write_options(), duration_options(), port_options()}),
+      join({bus_options(), listing_options(), write_options(), rotation_options(),
+            duration_options(), port_options()}),
       {"rtuscope sniff /dev/ttyUSB0 -b 19200 --parity even -d 1=ipl144 -w bus.pcapng",
        "rtuscope sniff /dev/ttyUSB0 /dev/ttyUSB1 -d 2=lcc   # RS-232: the master's wire first",
+       "rtuscope sniff /dev/ttyUSB0 -w bus.pcapng --rotate-time 1h --max-files 168",
        "rtuscope sniff /dev/ttyUSB0 --baud auto", "rtuscope sniff tcp://localhost:4001 --errors"},
       run_sniff};
 }

@@ -26,7 +26,7 @@ DiagnosisOutput::DiagnosisOutput(const Arguments& arguments) {
       throw Error("--write and --html both name {}; choose another name", *page);
   };
   keep_apart();
-  if (capture) writer_.emplace(*capture, arguments.has("force"));
+  writer_ = open_recorder(arguments);
   keep_apart();  // Two spellings of a new file can be told only once it exists.
   if (page) html_.emplace(*page, true);
 }
@@ -54,7 +54,7 @@ void DiagnosisOutput::close_screen() {
 }
 
 void DiagnosisOutput::on_record(const Record& record, const Decoded& decoded) {
-  write_capture([&](PcapngWriter& writer) { writer.write(record); });
+  write_capture([&](Recorder& writer) { writer.write(record); });
   Diagnoser::on_record(record, decoded);
   news_ = true;
 }
@@ -74,7 +74,7 @@ void DiagnosisOutput::on_message(const std::string& message) {
 }
 
 std::optional<Time> DiagnosisOutput::on_pause() {
-  write_capture([](PcapngWriter& writer) { writer.flush(); });
+  write_capture([](Recorder& writer) { writer.flush(); });
   if (!screen_) return std::nullopt;
   const Time time = now();
   if (time < next_keys_) return next_keys_;

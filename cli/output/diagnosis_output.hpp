@@ -4,7 +4,7 @@
 #include "cli/arguments.hpp"
 #include "cli/output/live_screen.hpp"
 #include "sniffer/diagnosis/diagnoser.hpp"
-#include "sniffer/files/pcapng_writer.hpp"
+#include "sniffer/files/recorder.hpp"
 
 namespace rtuscope {
 
@@ -34,7 +34,7 @@ class DiagnosisOutput : public Diagnoser {
   template <typename Step>
   void write_capture(Step step);
 
-  std::optional<PcapngWriter> writer_;
+  std::unique_ptr<Recorder> writer_;
   std::optional<std::string> write_failure_;
   std::optional<OutputFile> html_;
   std::unique_ptr<LiveScreen> screen_;

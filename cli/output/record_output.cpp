@@ -8,38 +8,43 @@ namespace rtuscope {
 
 RecordOutput::RecordOutput(const Arguments& arguments, Keep keep)
     : keep_(keep), listing_(parse_listing_options(arguments)) {
-  const auto path = output_path(arguments, "write");
-  if (!path) return;
-  listed_ = *path != "-";
+  listed_ = arguments.text("write") != "-";
   if (!listed_ && stdout_is_terminal()) {
     throw Error("-w - would write a binary capture to the terminal; pipe it, or name a file");
   }
-  writer_.emplace(*path, arguments.has("force"));
+  writer_ = open_recorder(arguments);
 }
 
 void RecordOutput::on_record(const Record& record, const Decoded& decoded) {
   ++counts_[static_cast<std::size_t>(record.kind)];
+  gaps_ += record.notes.has(Note::after_gap) ? 1 : 0;
+  overruns_ += record.notes.has(Note::overrun) ? 1 : 0;
   if (writer_ && (keep_ == Keep::everything || listing_.selects(record))) writer_->write(record);
+  if (background_) return background_->write(record);
   if (listed_) listing_.write(record, decoded);
 }
 
-void RecordOutput::on_context(const CaptureContext& context, const Decoder& /*decoder*/) {
-  if (writer_) writer_->set_context(context);
+void RecordOutput::on_context(const CaptureContext& context, const Decoder& decoder) {
+  if (!writer_) return;
+  writer_->set_context(context);
+  if (keep_ == Keep::everything && listed_ && !background_)
+    background_.emplace(listing_, context.line, decoder);
 }
 
 void RecordOutput::on_message(const std::string& message) {
-  listing_.flush();
+  if (!background_) listing_.flush();
   tell(message);
 }
 
 std::optional<Time> RecordOutput::on_pause() {
   if (writer_) writer_->flush();
-  listing_.flush();
+  if (!background_) listing_.flush();
   return std::nullopt;
 }
 
 void RecordOutput::finish() {
   if (writer_) writer_->sync();
+  if (background_) background_->finish();
   listing_.flush();
 }
 
@@ -57,6 +62,8 @@ std::string RecordOutput::summary() const {
     if (!text.empty()) text += ", ";
     text += counted(counts_[kind], nouns[kind].first, nouns[kind].second);
   }
+  if (gaps_ > 0) text += "; " + counted(gaps_, "gap") + " while a port was lost";
+  if (overruns_ > 0) text += "; bytes were lost in " + counted(overruns_, "overrun");
   return text;
 }
 

@@ -1,8 +1,8 @@
 // Where sniff and decode put their records: the listing, a capture file, and a count.
 #pragma once
 
-#include "cli/output/listing.hpp"
-#include "sniffer/files/pcapng_writer.hpp"
+#include "cli/output/background_listing.hpp"
+#include "sniffer/files/recorder.hpp"
 #include "sniffer/session/interpreter.hpp"
 
 namespace rtuscope {
@@ -29,7 +29,10 @@ class RecordOutput : public Observer {
   Keep keep_;
   Listing listing_;
   bool listed_ = true;  // False when standard output carries the capture.
-  std::optional<PcapngWriter> writer_;
+  std::unique_ptr<Recorder> writer_;
+  std::optional<BackgroundListing> background_;  // While a live capture is written.
+  std::uint64_t gaps_ = 0;
+  std::uint64_t overruns_ = 0;
   std::array<std::uint64_t, 6> counts_{};  // By kind.
 };
 

@@ -27,6 +27,9 @@ class PcapngWriter {
   // Flushes, and waits for the disk.
   void sync();
 
+  // Waits for the disk to have what is flushed. Another thread may go on writing meanwhile.
+  void sync_flushed() { file_.sync(); }
+
   // The file's size once it is flushed.
   std::uint64_t bytes_written() const { return file_.written() + buffer_.size(); }
 

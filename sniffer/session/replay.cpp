@@ -10,13 +10,31 @@
 namespace rtuscope {
 namespace {
 
+// Nothing if one of them has no size, as a pipe has none.
+std::optional<std::uint64_t> size_of_captures(const std::vector<std::string>& paths) {
+  std::uint64_t total = 0;
+  for (const std::string& path : paths) {
+    std::error_code error;
+    total += std::filesystem::file_size(path, error);
+    if (error || path == "-") return std::nullopt;
+  }
+  return total;
+}
+
 class Replay : public CaptureSink {
  public:
-  Replay(const ReadOptions& reading, const BusOptions& bus, Observer& observer)
-      : reading_(reading), bus_(bus), observer_(observer), interpreter_(bus, observer) {}
+  Replay(const ReadOptions& reading, const BusOptions& bus, Observer& observer,
+         const ProgressHook& progress, std::optional<std::uint64_t> size)
+      : reading_(reading),
+        bus_(bus),
+        observer_(observer),
+        interpreter_(bus, observer),
+        progress_(progress),
+        size_(size) {}
 
   void read(const std::string& path) {
-    Input input(path);
+    Input& input = input_.emplace(path);
+    file_has_record_ = file_has_time_ = false;
     input.before_blocking([this] { observer_.on_pause(); });
     if (interpreter_.pipeline() == nullptr) {
       const PipelineOptions options = survey(input.head(), reading_, bus_);
@@ -27,13 +45,26 @@ class Replay : public CaptureSink {
       interpreter_.start_framing(options);
     }
     read_capture(input, reading_, *this);
+    bytes_before_ += input.position();
   }
 
   void finish() { interpreter_.finish(); }
 
-  void on_read(const Read& read) override { interpreter_.pipeline()->push(read); }
+  void on_read(const Read& read) override {
+    if (read.time) check_order(*read.time);
+    advance(read.bytes.size());
+    interpreter_.pipeline()->push(read);
+  }
 
   void on_record(Record& record) override {
+    if (record.timing) check_order(record.timing->start);
+    advance(record.bytes.size());
+    // Rotated files count on. Any other number means that nobody listened in between, or that a
+    // file is missing, and no device is to blame for that.
+    if (!file_has_record_ && last_n_ != 0 && record.n != last_n_ + 1)
+      record.notes.add(Note::after_gap);
+    file_has_record_ = true;
+    last_n_ = record.n;
     if (pairer_) pair_again(record);
     interpreter_.take(record);
   }
@@ -48,6 +79,28 @@ class Replay : public CaptureSink {
   void on_warning(const std::string& message) override { observer_.on_message(message); }
 
  private:
+  void check_order(Time time) {
+    if (!file_has_time_ && last_time_ && time < *last_time_) {
+      on_warning(
+          fmt::format("{} begins before the file before it ends; give the files in time order",
+                      input_->name()));
+    }
+    file_has_time_ = true;
+    last_time_ = time;
+  }
+
+  void advance(std::size_t bytes) {
+    constexpr std::size_t bytes_between_reports = 16 * 1024;
+    unreported_ += bytes;
+    if (unreported_ < bytes_between_reports || !progress_) return;
+    unreported_ = 0;
+    ReplayProgress progress{.name = input_->name()};
+    // An archive is not read from front to back, so its position says nothing.
+    if (const std::uint64_t done = bytes_before_ + input_->position(); size_ && done > 0)
+      progress.share = static_cast<double>(done) / static_cast<double>(*size_);
+    progress_(progress);
+  }
+
   // --echo overrules the directions that one of our own captures holds.
   void pair_again(Record& record) {
     record.notes.bits &= Notes::bit(first_pairing_note) - 1;
@@ -62,6 +115,15 @@ class Replay : public CaptureSink {
   Observer& observer_;
   Interpreter interpreter_;
   std::optional<Pairer> pairer_;
+  const ProgressHook& progress_;
+  std::optional<std::uint64_t> size_;
+  std::optional<Input> input_;
+  std::uint64_t bytes_before_ = 0;
+  std::size_t unreported_ = 0;
+  bool file_has_record_ = false;
+  bool file_has_time_ = false;
+  std::uint64_t last_n_ = 0;
+  std::optional<Time> last_time_;
 };
 
 }  // namespace
@@ -76,8 +138,8 @@ void check_capture_paths(const std::vector<std::string>& paths) {
 }
 
 void replay(const std::vector<std::string>& paths, const ReadOptions& reading,
-            const BusOptions& bus, Observer& observer) {
-  Replay run(reading, bus, observer);
+            const BusOptions& bus, Observer& observer, const ProgressHook& progress) {
+  Replay run(reading, bus, observer, progress, size_of_captures(paths));
   for (const std::string& path : paths) run.read(path);
   run.finish();
 }
