@@ -5,8 +5,12 @@
 namespace rtuscope {
 namespace {
 
-// About 8 MB, and a quarter of an hour of a busy bus at 9600 baud.
-constexpr std::size_t most_unlisted_records = 50'000;
+// Minutes of a busy bus at 9600 baud. With the Listener's room, the program stays under 32 MB.
+constexpr std::size_t unlisted_room = 4 << 20;
+
+std::size_t room_taken_by(const Record& record) {
+  return sizeof(Record) + record.bytes.size();
+}
 
 }  // namespace
 
@@ -28,9 +32,10 @@ BackgroundListing::BackgroundListing(Listing& listing, const LineSettings& line,
 
 void BackgroundListing::write(const Record& record) {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return failure_ || waiting_.size() < most_unlisted_records; });
+  changed_.wait(lock, [this] { return failure_ || room_taken_ < unlisted_room; });
   if (failure_) return;
   waiting_.push_back(record);
+  room_taken_ += room_taken_by(record);
   lock.unlock();
   changed_.notify_all();
 }
@@ -43,6 +48,7 @@ void BackgroundListing::run() {
     if (waiting_.empty()) return;
     Record record = std::move(waiting_.front());
     waiting_.pop_front();
+    room_taken_ -= room_taken_by(record);
     const bool last = waiting_.empty();
     lock.unlock();
     changed_.notify_all();

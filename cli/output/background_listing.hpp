@@ -33,6 +33,7 @@ class BackgroundListing {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Record> waiting_;
+  std::size_t room_taken_ = 0;
   std::exception_ptr failure_;
   bool ending_ = false;
   std::thread thread_;
