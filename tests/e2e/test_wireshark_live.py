@@ -213,6 +213,8 @@ def test_the_link_goes_where_wireshark_looks(account, variable):
 
 
 def test_cmake_installs_program_and_link_under_destdir(spawn, tool, tmp_path):
+    if not (PROGRAM.parent / "packaging" / "rtuscope.1.gz").exists():
+        pytest.skip("only some targets are built")
     tool("tshark")
     command = [tool("cmake"), "--install", PROGRAM.parent, "--prefix", "/opt/bus"]
     spawn(*command, env=os.environ | {"DESTDIR": str(tmp_path)}).wait()
