@@ -250,7 +250,20 @@ bool Search::expand_vendor(const Node& node, State state) {
       leader_end_ > cursor_ &&
       slot(leader_end_, State::between_frames).length == leader_end_ - cursor_;
   return limit <= bytes.size() ||
-         !worth_waiting(led_from_here ? leader_ + 1 : node.weight + weight, 0);
+         !worth_waiting(led_from_here ? leader_ + 1 : node.weight + weight, 0) ||
+         (!led_from_here && leader_is_followed());
+}
+
+// Whether a whole standard frame follows the leader. A vendor frame that starts inside the leader
+// is then not worth holding up a busy bus for.
+bool Search::leader_is_followed() {
+  if (leader_end_ <= cursor_ || leader_end_ + shortest_frame > stream_.end()) return false;
+  const ByteView bytes = stream_.from(leader_end_);
+  const Awaited& awaited = slot(leader_end_, State::between_frames).awaited;
+  return std::ranges::any_of(familiar_.standard_readings(bytes, awaited), [&](const Reading& next) {
+    return next.weight >= solid_weight && next.length <= bytes.size() &&
+           crc_ok(bytes.first(next.length));
+  });
 }
 
 void Search::expand_byte(const Node& node, State state) {

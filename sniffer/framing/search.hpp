@@ -72,6 +72,7 @@ class Search {
   void expand_byte(const Node& node, State state);
   float timing_weight(State state, std::size_t length) const;
   bool worth_waiting(float total, float weight) const;
+  bool leader_is_followed();
   void prune(bool to_one);
   void commit(State state);
 

@@ -101,6 +101,15 @@ TEST_F(PipelineTest, SuchAReplyIsWaitedForWhenItsLastByteComesLate) {
   EXPECT_THAT(kinds(), ElementsAre(request, response));
 }
 
+TEST_F(PipelineTest, ARequestThatEndsInZeroDoesNotHoldUpABusyBus) {
+  batch(0ms, framed("04 03 00 10 00 02"));
+  batch(14ms, framed("04 03 04 12 34 56 78"));
+  // Also a short reply, and then a 00 that could start a vendor's frame.
+  batch(14ms, from_hex("04 03 02 AA 00 0A E4 00"));
+  batch(31ms, with_crc(joined({from_hex("04 03 14"), Bytes(20, 0x55)})));
+  EXPECT_THAT(kinds(), ElementsAre(request, response, request, response));
+}
+
 TEST_F(PipelineTest, AFrameInsideAPayloadIsData) {
   const Bytes reply = with_crc(joined({from_hex("01 03 0C 00 00"), ask_two, from_hex("00 00")}));
   EXPECT_THAT(untimed({ask_two, answer_two, framed("01 03 00 00 00 06"), reply}),
