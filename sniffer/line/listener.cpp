@@ -37,6 +37,7 @@ class Listener::Reader {
 
   LineEvent next(std::optional<Time> deadline) {
     std::unique_lock lock(mutex_);
+    if (queue_.empty() && !stopped_) let_reads_gather(lock, deadline);
     while (queue_.empty() && !stopped_) {
       if (!deadline) {
         arrived_.wait(lock);
@@ -46,6 +47,7 @@ class Listener::Reader {
         break;
       }
     }
+    if (!queue_.empty()) last_event_ = queue_.oldest();
     if (!queue_.empty() && (!deadline || queue_.oldest() <= *deadline)) return queue_.pop();
     if (deadline && !(stopped_ && queue_.empty())) {
       return {.type = LineEvent::Type::timeout, .time = *deadline};
@@ -91,6 +93,16 @@ class Listener::Reader {
     channel.link = channel.kind == PortKind::pseudo_terminal ? link_identity(port->name()) : "";
     channel.awaited = false;
     channel.port = std::move(port);
+  }
+
+  // On a busy bus, waking the caller for each byte costs more than all the decoding. The reads are
+  // stamped by the other thread, so their times do not suffer.
+  void let_reads_gather(std::unique_lock<std::mutex>& lock, std::optional<Time> deadline) const {
+    constexpr std::chrono::milliseconds gathering(10);
+    const Time until = *earlier(last_event_ + gathering, deadline);
+    lock.unlock();
+    std::this_thread::sleep_for(until - now());
+    lock.lock();
   }
 
   void run() {
@@ -183,6 +195,7 @@ class Listener::Reader {
   PortOptions options_;
   EventQueue queue_;
   std::array<Channel, 2> channels_{{{.number = 0}, {.number = 1}}};
+  Time last_event_{};
   bool stopped_ = false;
   Wakeup reopened_;
   Wakeup quit_;
