@@ -3,6 +3,7 @@
 #include <linux/serial.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
+#include <termios.h>
 
 #include <cerrno>
 #include <climits>
@@ -31,6 +32,14 @@ void rest_modem_lines(int handle, const PortOptions& options) {
   set_modem_line(handle, TIOCM_DTR, options.dtr);
 }
 
+// A fresh terminal sends back what it hears, so this cannot wait for the slower steps.
+void stop_echo(int handle) {
+  termios modes{};
+  if (tcgetattr(handle, &modes) != 0 || (modes.c_lflag & (ECHO | ECHONL)) == 0) return;
+  modes.c_lflag = 0;
+  tcsetattr(handle, TCSANOW, &modes);
+}
+
 int raw_handle_of(const LibraryPort& port) {
   int handle = -1;
   sp_get_port_handle(port.get(), &handle);
@@ -40,6 +49,7 @@ int raw_handle_of(const LibraryPort& port) {
 LibraryPort open_library_port(const std::string& name, const PortOptions& options, PortUse use) {
   // sp_open() rewrites the modes even of a port that is in use, so take the lock before it.
   const Handle first = open_terminal(name, use);
+  stop_echo(first.get());
   rest_modem_lines(first.get(), options);
   make_transparent(first.get(), name);
 
