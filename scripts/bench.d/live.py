@@ -21,6 +21,7 @@ from measure import PROGRAM, finish, report
 CHARACTER = 10 / 9600
 FAST_BAUD = 921600
 BLOCKED_SECONDS = 10
+LONGEST_STALL = 0.015
 
 
 def with_crc(body: bytes) -> bytes:
@@ -60,6 +61,7 @@ class Sniffer:
     listing: bytearray = field(default_factory=bytearray)
     shown: list[float] = field(default_factory=list)
     ended: list[float] = field(default_factory=list)
+    stall: float = 0
 
     def watch(self, until: float) -> None:
         """Notes when each line of the listing comes."""
@@ -77,6 +79,7 @@ class Sniffer:
             self.watch(start + i * CHARACTER)
             written = time.monotonic()
             os.write(wire, bytes([byte]))
+            self.stall = max(self.stall, time.monotonic() - start - i * CHARACTER)
         self.ended.append(written)
         self.watch(written + silence)
 
@@ -123,6 +126,8 @@ def report_delays(what: str, sniffer: Sniffer) -> None:
     delays = [(shown - ended) * 1000 for shown, ended in zip(sniffer.shown, sniffer.ended)]
     figure = f"median {statistics.median(delays):.1f}, worst {max(delays):.1f}"
     report(what, figure, "at most 50 ms", max(delays) <= 50)
+    if sniffer.stall > LONGEST_STALL:
+        print(f"  the machine is busy: this script itself ran {sniffer.stall * 1000:.0f} ms late")
 
 
 def measure_delays(ports: int) -> None:

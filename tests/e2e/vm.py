@@ -26,7 +26,8 @@ ADAPTER = "usb-serial,id=adapter,chardev=ftdi,always-plugged=on"
 # Only a failing test waits this long. The processor is emulated, and the host may be busy.
 GUEST_PATIENCE = 240
 
-# ttyS0 is the kernel's console, and ttyS2 takes the test's commands.
+# ttyS0 is the kernel's console, and ttyS2 takes the test's commands. Busybox's `read` drops half
+# a line when a child ends, so the shell that reads is neither init nor the parent of any job.
 INIT = f"""#!/bin/busybox sh
 /bin/busybox --install -s /bin
 mkdir -p /dev /sys /proc /tmp /etc
@@ -37,7 +38,8 @@ for module in {" ".join(MODULES)}; do insmod /$module.ko; done
 exec </dev/ttyS2 >/dev/ttyS2
 stty raw -echo 115200
 echo ready
-while read -r command; do eval "$command" </dev/null; echo; done
+(while read -r command; do (eval "$command") </dev/null; echo; done)
+exit 1
 """
 
 
