@@ -89,6 +89,7 @@ void Pairer::pair(Record& record, const Record* following) {
   count_copies(record);
   pair_intact(record, following);
   damage_.bytes.clear();
+  last_was_ambiguous_ = record.notes.has(Note::ambiguous);
 }
 
 bool Pairer::needs_following(const Record& record) const {
@@ -261,7 +262,7 @@ Judgement Pairer::judge_orphan(const Record& record) const {
   }
   if (damage_.bytes.empty() || record.unit() == broadcast_unit) {
     const bool again = copies_ > 1 && record.side == Side::unknown;
-    return {false, !again || record.timing};
+    return {false, !again || (record.timing && !last_was_ambiguous_)};
   }
   const Judgement in_time = habits_.is_reply(pause_between(damage_.timing, record.timing));
   const bool alike = is_mirrored(record.bytes) ? is_garbled_copy(damage_.bytes, record.bytes)

@@ -59,6 +59,7 @@ class Pairer {
   std::array<Asked, 4> asked_;  // The last requests, for replies that come late.
   std::size_t newest_ = 0;
   Record damage_;  // The last damaged frame, until an intact one follows.
+  bool last_was_ambiguous_ = false;
   Bytes repeated_;
   int copies_ = 0;          // How often in a row `repeated_`, a mirrored request, was seen.
   int master_is_sent_ = 0;  // Positive if requests come from Side::sent, negative if not.

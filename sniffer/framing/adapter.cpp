@@ -100,7 +100,7 @@ Timing Adapter::timing_of(std::span<const Arrival> reads, std::uint64_t begin, s
   const Duration counted_back = *reads.front().time - timing.start;
   timing.uncertainty += std::max(counted_back - assumed_lateness, Duration{}) / 10;
   // A frame is sent in one piece, so its least late read dates all of it.
-  if (intact && reads.front().coarseness == Duration{}) {
+  if (intact && reads.front().finely_timed()) {
     for (const Arrival& read : reads)
       timing.start = std::min(timing.start, latest_start(read, begin));
     timing.end = timing.start + character_ * static_cast<std::int64_t>(end - begin);

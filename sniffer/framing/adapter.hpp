@@ -14,6 +14,9 @@ struct Arrival {
   std::optional<Time> time;
   Duration coarseness{};
   Notes notes;
+
+  // A log's clock may be coarse or be set back, which says nothing about an adapter.
+  bool finely_timed() const { return coarseness < std::chrono::milliseconds(1); }
 };
 
 // What the timing says about the line just before a byte.

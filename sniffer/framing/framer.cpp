@@ -123,8 +123,7 @@ void Framer::add_timing(std::span<const Arrival> reads, std::uint64_t end) {
   const bool follows = previous_ && (record_.notes.bits & interruptions) == 0;
   const Duration silence = follows ? timing.start - previous_->end : Duration::max();
   const bool after_frame = follows && intact && previous_intact_;
-  // A log's clock may be coarse or be set back, which says nothing about an adapter.
-  if (after_frame && silence < Duration{} && reads.front().coarseness == Duration{} &&
+  if (after_frame && silence < Duration{} && reads.front().finely_timed() &&
       *reads.front().time >= previous_->end && reads.front().begin == emitted_) {
     adapter_.saw_overlap(-silence);
     timing = adapter_.timing_of(reads, emitted_, end, intact);

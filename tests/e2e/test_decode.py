@@ -1,5 +1,6 @@
 """decode, on real captures and on the handbook's exchanges."""
 
+import random
 import struct
 
 import pytest
@@ -90,6 +91,17 @@ def test_the_baud_rate_of_a_bytewise_capture_is_found(rtuscope):
     result = rtuscope("decode", "-", "--format", "jsonl", input=pcap)
     assert "1200 baud" in result.stderr
     assert result.records()[1]["response_ms"] == pytest.approx(58.333, abs=0.01)
+
+
+def test_whole_frames_that_a_network_delays_get_an_uncertainty_that_covers_it(decode):
+    delays = random.Random(1)
+    pcap, now = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 147), 0
+    for silence_us, data in [(90000, request(1, 4, 0, 30)), (10000, read_reply(1, 4, bytes(60)))] * 200:
+        now += silence_us + round(len(data) * 1041.67)
+        stamp = divmod(now + delays.randrange(50000), 10**6)
+        pcap += struct.pack("<IIII", *stamp, len(data), len(data)) + data
+    replies = decode("-", input=pcap)[1::2]
+    assert all(abs(one["response_ms"] - 11.04) <= one["response_uncertainty_ms"] for one in replies)
 
 
 @pytest.mark.parametrize(
