@@ -32,8 +32,10 @@ class Replay : public CaptureSink {
         progress_(progress),
         size_(size) {}
 
-  void read(const std::string& path) {
-    Input& input = input_.emplace(path);
+  // `source` is what makes an Input: a path, or bytes.
+  template <typename Source>
+  void read(const Source& source) {
+    Input& input = input_.emplace(source);
     file_has_record_ = file_has_time_ = false;
     input.before_blocking([this] { observer_.on_pause(); });
     if (interpreter_.pipeline() == nullptr) {
@@ -141,6 +143,14 @@ void replay(const std::vector<std::string>& paths, const ReadOptions& reading,
             const BusOptions& bus, Observer& observer, const ProgressHook& progress) {
   Replay run(reading, bus, observer, progress, size_of_captures(paths));
   for (const std::string& path : paths) run.read(path);
+  run.finish();
+}
+
+void replay_bytes(ByteView file, const ReadOptions& reading, const BusOptions& bus,
+                  Observer& observer) {
+  const ProgressHook no_progress;
+  Replay run(reading, bus, observer, no_progress, file.size());
+  run.read(file);
   run.finish();
 }
 

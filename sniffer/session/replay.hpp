@@ -20,4 +20,8 @@ using ProgressHook = std::function<void(const ReplayProgress&)>;
 void replay(const std::vector<std::string>& paths, const ReadOptions& reading,
             const BusOptions& bus, Observer& observer, const ProgressHook& progress = {});
 
+// One capture that is in memory.
+void replay_bytes(ByteView file, const ReadOptions& reading, const BusOptions& bus,
+                  Observer& observer);
+
 }  // namespace rtuscope

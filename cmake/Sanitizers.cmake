@@ -1,0 +1,21 @@
+# Builds that check themselves as they run. scripts/test --all and scripts/fuzz make them.
+set(RTUSCOPE_SANITIZE "" CACHE STRING "What to pass to -fsanitize: address,undefined or thread")
+option(RTUSCOPE_FUZZ "Build the libFuzzer targets; needs clang" OFF)
+
+if(RTUSCOPE_SANITIZE)
+  set(sanitizers ${RTUSCOPE_SANITIZE})
+  # GCC leaves this one out of `undefined`, and times from files are often made from doubles.
+  if(sanitizers MATCHES undefined)
+    string(APPEND sanitizers ",float-cast-overflow")
+  endif()
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+  add_compile_options(-fsanitize=${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${sanitizers})
+  # Wireshark cannot load a plugin that needs a sanitizer's run time.
+  set(RTUSCOPE_PLUGIN OFF CACHE BOOL "Build the Wireshark plugin if the Wireshark SDK is there")
+endif()
+
+if(RTUSCOPE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()

@@ -1,0 +1,93 @@
+"""Writes the first inputs of each fuzzer into FOLDER/NAME/. usage: seeds.py FOLDER"""
+
+import io
+import json
+import struct
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "tests" / "e2e"))
+
+from test_logs import KINDS, LAYOUTS, STREAM, TALK  # noqa: E402
+
+
+def files(*patterns):
+    return [path.read_bytes() for pattern in patterns for path in sorted(ROOT.glob(pattern))]
+
+
+def framer():
+    """libFuzzer's provider takes bytes from the front and choices from the back."""
+    for style in (0, 1, 65):
+        choices = [5, style] + [n for _, frame in TALK for n in (0, len(frame) - 2, 30)]
+        yield b"".join(frame[:-2] for _, frame in TALK) + bytes(reversed(choices))
+
+
+def pcap():
+    yield from files("captures/*.pcapng")
+    tags = struct.pack(">HH8sI", 12, 8, b"mbrtu", 0)
+    wrappers = {147: b"", 250: struct.pack(">IIBBH", 1, 0, 1, 0, 0), 252: tags}
+    for order, (link, wrapper) in zip("<><", wrappers.items()):
+        packets = [wrapper + frame for _, frame in TALK]
+        yield struct.pack(order + "IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, link) + b"".join(
+            struct.pack(order + "4I", 9, 50_000 * n, len(packet), len(packet)) + packet
+            for n, packet in enumerate(packets)
+        )
+
+
+def log():
+    yield STREAM
+    for layout in LAYOUTS.values():
+        text = "\n".join(layout(n, way, frame) for n, (way, frame) in enumerate(TALK)) + "\n"
+        yield text.encode()
+    yield text.encode("utf-16")
+
+
+def listing():
+    records = [
+        {"n": n + 1, "channel": 0, "time": 1700000000 + n / 8, "time_uncertainty_ms": 1.5, "kind": kind,
+         "hex": frame.hex(), "crc_ok": True, "unit": frame[0], "function": frame[1] & 127, "address": 256,
+         "count": 2, "exception": 2, "request": n % 2 * n, "response_ms": 20.5,
+         "response_uncertainty_ms": 1.0, "values": [], "notes": ["retry"]}
+        for n, (kind, (_, frame)) in enumerate(zip(KINDS, TALK))
+    ]  # fmt: skip
+    yield "".join(json.dumps(record, separators=(",", ":")) + "\n" for record in records).encode()
+    rows = [records[0]] + [(record | {"values": "", "notes": "retry"}).values() for record in records]
+    yield "".join(",".join(map(str, row)).lower() + "\n" for row in rows).encode()
+
+
+def sigrok():
+    metadata = b"[device 1]\ncapturefile=logic-1\nsamplerate=38.4 kHz\nprobe1=TX\nprobe2=RX\nunitsize=1\n"
+    levels = [3] * 20
+    for way, frame in TALK[:4]:
+        bits = [bit for byte in frame for bit in (0, *(byte >> i & 1 for i in range(8)), 1)]
+        levels += [bit | 2 if way == "tx" else bit << 1 | 1 for bit in bits] + [3] * 50
+    samples = bytes(level for level in levels for _ in range(4))
+    yield metadata + b"\0" + samples
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("metadata", metadata)
+        archive.writestr("logic-1", samples)
+    yield packed.getvalue()
+
+
+SEEDS = {
+    "framer": framer(),
+    "pcap": pcap(),
+    "log": log(),
+    "listing": listing(),
+    "sigrok": sigrok(),
+    "map": files("examples/*.toml", "dissectors/devices/maps/*.toml"),
+    "table": files("examples/*.csv")
+    + [
+        b"Register;Name;Type;Scale;Unit;Access\n40001;Flow;float;0,1;l/s;R\n40003;Mode;u16;1;;R/W\n",
+        b"| Address | Name | Format | Words |\n|---|---|---|---|\n| 0x10 | Tag | ASCII | 4 |\n",
+    ],
+}
+
+for name, seeds in SEEDS.items():
+    folder = Path(sys.argv[1]) / name
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"seed-{number}").write_bytes(seed)

@@ -1,0 +1,85 @@
+#include "tests/fuzz/stages.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "cli/output/data_lines.hpp"
+#include "cli/output/diagnosis_json.hpp"
+#include "cli/output/diagnosis_text.hpp"
+#include "cli/output/html_report.hpp"
+#include "dissectors/modbus/crc.hpp"
+#include "dissectors/text/error.hpp"
+#include "sniffer/session/replay.hpp"
+
+namespace rtuscope {
+namespace {
+
+bool cannot_steer_a_terminal(std::string_view text) {
+  return std::ranges::none_of(text,
+                              [](unsigned char c) { return (c < 0x20 && c != '\n') || c == 0x7F; });
+}
+
+}  // namespace
+
+void require(bool holds, const char* promise) {
+  if (holds) return;
+  fmt::print(stderr, "broken promise: {}\n", promise);
+  std::abort();
+}
+
+BusOptions fuzzed_bus(std::uint8_t choice) {
+  static const std::vector<Assignment> devices = [] {
+    std::vector<Assignment> all;
+    for (const BuiltInMap& map : built_in_maps()) {
+      all.push_back(parse_model(map.name, static_cast<std::uint8_t>(all.size() + 1)));
+    }
+    return all;
+  }();
+  return {.echo = static_cast<EchoMode>(choice % 3), .devices = devices};
+}
+
+void EveryOutput::on_record(const Record& record, const Decoded& decoded) {
+  require(!record.bytes.empty() && record.channel < 2, "a record has bytes and a channel");
+  require(!record.intact() || crc_ok(record.bytes), "an intact record has a good CRC");
+  Bytes& heard = heard_[record.channel];
+  heard.insert(heard.end(), record.bytes.begin(), record.bytes.end());
+
+  line_.clear();
+  text_lines_.append(line_, record, decoded);
+  append_json_line(line_, record, decoded);
+  append_csv_line(line_, cell_, record, decoded);
+  require(cannot_steer_a_terminal(line_.view()), "a listing is printable");
+
+  packet_.clear();
+  append_packet(packet_, record, settings_);
+  parse_packet(packet_, parsed_);
+  require(parsed_.origin == PacketOrigin::ours && parsed_.record.bytes == record.bytes &&
+              parsed_.record.kind == record.kind,
+          "a record that is written can be read");
+
+  Diagnoser::on_record(record, decoded);
+}
+
+void EveryOutput::on_end(const LineSettings& line, const Decoder& decoder) {
+  Diagnoser::on_end(line, decoder);
+  const Diagnosis result = diagnosis();
+  require(cannot_steer_a_terminal(diagnosis_text(result)), "a diagnosis is printable");
+  require(diagnosis_json(result).starts_with('{'), "a diagnosis is a JSON object");
+  require(diagnosis_html(result, "fuzz").find("<script") == std::string::npos,
+          "a report has no script");
+}
+
+void fuzz_capture(ByteView file, const ReadOptions& reading) {
+  // The length chooses the options, so that a seed or a saved input is a plain file.
+  BusOptions bus = fuzzed_bus(file.size() % 8 < 3 ? static_cast<std::uint8_t>(file.size() % 8) : 0);
+  if (file.size() % 2 == 0) bus.devices.clear();  // Then the file's own count.
+  Input input(file);
+  EveryOutput output;
+  try {
+    replay(input, reading, bus, output);
+  } catch (const Error& refusal) {
+    require(*refusal.what() != '\0', "a refusal has a reason");
+  }
+}
+
+}  // namespace rtuscope

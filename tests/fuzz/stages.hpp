@@ -1,0 +1,38 @@
+// What every fuzzer puts behind the code that it tries: the maps, the listings and the diagnosis.
+#pragma once
+
+#include "cli/output/text_lines.hpp"
+#include "sniffer/diagnosis/diagnoser.hpp"
+#include "sniffer/files/capture.hpp"
+
+namespace rtuscope {
+
+// Ends the run, so that libFuzzer saves the input.
+void require(bool holds, const char* promise);
+
+// Each built-in map at a unit of its own, from 1, and the echo mode that `choice` selects.
+BusOptions fuzzed_bus(std::uint8_t choice);
+
+// Writes each record in every format, and in the end every report.
+class EveryOutput : public Diagnoser {
+ public:
+  void on_record(const Record& record, const Decoded& decoded) override;
+  void on_end(const LineSettings& line, const Decoder& decoder) override;
+
+  // The bytes of each channel's records, joined.
+  const std::array<Bytes, 2>& heard() const { return heard_; }
+
+ private:
+  TextLines text_lines_{false, true};
+  TextBuffer line_;
+  TextBuffer cell_;
+  LineSettings settings_;
+  Bytes packet_;
+  Packet parsed_;
+  std::array<Bytes, 2> heard_;
+};
+
+// Runs a file through all the stages. It may be refused, but only with an Error.
+void fuzz_capture(ByteView file, const ReadOptions& reading = {});
+
+}  // namespace rtuscope
