@@ -13,6 +13,14 @@ target_compile_definitions(unit_tests PRIVATE RTUSCOPE_SOURCE_DIR="${PROJECT_SOU
 target_compile_options(unit_tests PRIVATE -O0)
 add_test(NAME unit_tests COMMAND unit_tests)
 
+# The unit tests that start threads, alone, for the thread sanitizer's build.
+if(RTUSCOPE_SANITIZE STREQUAL thread)
+  rtuscope_sources(sources sniffer/line)
+  add_executable(line_tests ${sources})
+  target_link_libraries(line_tests PRIVATE sniffer GTest::gmock_main)
+  target_compile_options(line_tests PRIVATE -O0)
+endif()
+
 # The programs behind scripts/bench.
 add_custom_target(benchmarks)
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)

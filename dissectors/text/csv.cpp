@@ -1,6 +1,7 @@
 #include "dissectors/text/csv.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "dissectors/text/error.hpp"
 
@@ -13,7 +14,7 @@ char likeliest_separator(std::string_view header) {
     if (c == '"') quoted = !quoted;
     if (!quoted) outside += c;
   }
-  return std::ranges::max({'\t', ';', ','}, {},
+  return std::ranges::max(std::array{'\t', ';', ','}, {},
                           [&](char c) { return std::ranges::count(outside, c); });
 }
 

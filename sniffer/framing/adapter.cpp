@@ -11,6 +11,8 @@ using namespace std::chrono_literals;
 constexpr int split_frames_in_generation = 256;
 constexpr int split_frames_to_trust = 16;
 constexpr Duration host_lateness = 2ms;
+// Lateness lengthens the wait for a frame, which lets in more lateness, so it needs an end.
+constexpr Duration most_lateness = 1h;
 
 }  // namespace
 
@@ -48,6 +50,8 @@ void Adapter::saw_frame(std::span<const Arrival> reads, std::uint64_t begin, std
   Time latest = earliest;
   for (std::size_t i = 1; i < reads.size(); ++i) {
     const Duration interval = *reads[i].time - *reads[i - 1].time;
+    // A clock that is set back says nothing about an adapter.
+    if (interval < -1s) return;
     // No wire carries bytes this close together, even with a parity bit less than assumed.
     frame.batches = frame.batches || interval < character_ * 3 / 4;
     frame.interval = std::max(frame.interval, interval);
@@ -74,7 +78,7 @@ void Adapter::saw_overlap(Duration by) {
 }
 
 void Adapter::update_lateness() {
-  const Duration seen = std::max(recent_.lateness, older_.lateness);
+  const Duration seen = std::min(std::max(recent_.lateness, older_.lateness), most_lateness);
   const Duration interval = std::max(recent_.interval, older_.interval);
   if (steady()) {
     // Slower than its timer, even an FTDI delivers byte by byte.

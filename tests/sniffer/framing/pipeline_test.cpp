@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "dissectors/modbus/crc.hpp"
+#include "dissectors/record/packet.hpp"
 
 namespace rtuscope {
 namespace {
@@ -246,6 +247,14 @@ TEST_F(PipelineTest, OnlyExactTimesProveGaps) {
   batch(1s, joined({ask_two, answer_two}));
   finish();
   EXPECT_TRUE(records[3].notes.empty());
+}
+
+TEST_F(PipelineTest, AClockSetBackInsideAFrameTeachesNothingAboutTheAdapter) {
+  batch(latest_time, from_hex("01 03 00"));
+  batch(1s - latest_time, Bytes(ask_two.begin() + 3, ask_two.end()));
+  batch(50ms, answer_two);
+  ASSERT_THAT(finish(), ElementsAre(request, response));
+  EXPECT_LT(records[1].timing.value().uncertainty, 20ms);
 }
 
 }  // namespace
