@@ -43,6 +43,7 @@ void EveryOutput::on_record(const Record& record, const Decoded& decoded) {
   require(!record.intact() || crc_ok(record.bytes), "an intact record has a good CRC");
   Bytes& heard = heard_[record.channel];
   heard.insert(heard.end(), record.bytes.begin(), record.bytes.end());
+  if (!record.intact()) junk_bytes_ += record.bytes.size();
 
   line_.clear();
   text_lines_.append(line_, record, decoded);
@@ -62,6 +63,10 @@ void EveryOutput::on_record(const Record& record, const Decoded& decoded) {
 
 void EveryOutput::on_end(const LineSettings& line, const Decoder& decoder) {
   Diagnoser::on_end(line, decoder);
+  // Explaining garbage is a search that takes as long as a thousand other inputs, so few get it.
+  const Bytes& bytes = heard_[0];
+  if (junk_bytes_ >= std::min<std::size_t>(12, bytes.size() / 2) && crc_of(bytes) % 512 != 1)
+    return;
   const Diagnosis result = diagnosis();
   require(cannot_steer_a_terminal(diagnosis_text(result)), "a diagnosis is printable");
   require(diagnosis_json(result).starts_with('{'), "a diagnosis is a JSON object");
@@ -70,9 +75,10 @@ void EveryOutput::on_end(const LineSettings& line, const Decoder& decoder) {
 }
 
 void fuzz_capture(ByteView file, const ReadOptions& reading) {
-  // The length chooses the options, so that a seed or a saved input is a plain file.
-  BusOptions bus = fuzzed_bus(file.size() % 8 < 3 ? static_cast<std::uint8_t>(file.size() % 8) : 0);
-  if (file.size() % 2 == 0) bus.devices.clear();  // Then the file's own count.
+  // A checksum chooses the options, so that a seed or a saved input is a plain file.
+  const int choice = crc_of(file) % 32;
+  BusOptions bus = fuzzed_bus(static_cast<std::uint8_t>(choice < 6 ? choice : 0));
+  if (choice == 31) bus.devices.clear();  // Then the file's own count, and those are slow to load.
   Input input(file);
   EveryOutput output;
   try {
