@@ -321,7 +321,9 @@ void Pairer::take_reply(Record& record) {
   if (request.notes.has(Note::nonstandard)) record.notes.add(Note::nonstandard);
 
   const bool first = asked == &current() && !asked->answered;
-  if (const auto pause = pause_between(request.timing, record.timing)) {
+  // No device takes a day to answer: the clock was set in between, as when a board finds its date.
+  const auto pause = pause_between(request.timing, record.timing);
+  if (pause && std::chrono::abs(pause->length) < std::chrono::days(1)) {
     if (pause->length < -usual_lateness && record.side == Side::unknown) {
       record.notes.add(Note::no_wire_timing);
     }

@@ -79,10 +79,9 @@ void fuzz_capture(ByteView file, const ReadOptions& reading) {
   const int choice = crc_of(file) % 32;
   BusOptions bus = fuzzed_bus(static_cast<std::uint8_t>(choice < 6 ? choice : 0));
   if (choice == 31) bus.devices.clear();  // Then the file's own count, and those are slow to load.
-  Input input(file);
   EveryOutput output;
   try {
-    replay(input, reading, bus, output);
+    replay_bytes(file, reading, bus, output);
   } catch (const Error& refusal) {
     require(*refusal.what() != '\0', "a refusal has a reason");
   }

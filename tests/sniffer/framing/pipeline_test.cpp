@@ -257,5 +257,16 @@ TEST_F(PipelineTest, AClockSetBackInsideAFrameTeachesNothingAboutTheAdapter) {
   EXPECT_LT(records[1].timing.value().uncertainty, 20ms);
 }
 
+TEST_F(PipelineTest, AStepOfYearsBeforeAReplyGivesNoResponseTime) {
+  const Duration step = std::chrono::years(56);
+  batch(1s, ask_two);
+  batch(step, answer_two);
+  batch(1s, ask_two);
+  batch(-step, answer_two);
+  ASSERT_THAT(finish(), ElementsAre(request, response, request, response));
+  EXPECT_FALSE(records[1].response);
+  EXPECT_FALSE(records[3].response);
+}
+
 }  // namespace
 }  // namespace rtuscope
