@@ -89,7 +89,10 @@ void Pipeline::take(Record& record) {
   if (!options_.two_channels) return pair(record);
   const std::size_t other = record.channel == 0 ? 1 : 0;
   if (record.intact() && record.side == Side::sent) framers_[other].expect(record.bytes);
-  if (!record.timing) return pair(record);
+  if (!record.timing) {
+    merge(true);  // It cannot wait its turn by time, and must not overtake those that do.
+    return pair(record);
+  }
   // The master's frames come first in any exchange, so they need not wait.
   const Duration wait = record.channel == 0 && unanswered_.empty() && record.intact()
                             ? Duration{}

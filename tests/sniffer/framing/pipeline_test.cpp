@@ -268,5 +268,14 @@ TEST_F(PipelineTest, AStepOfYearsBeforeAReplyGivesNoResponseTime) {
   EXPECT_FALSE(records[3].response);
 }
 
+TEST_F(PipelineTest, BytesWithoutATimeDoNotOvertakeThoseWithOne) {
+  batch(1s, answer_two, 1);
+  pipeline->push({.bytes = set_one, .channel = 1});
+  finish();
+  ASSERT_EQ(records.size(), 2U);
+  EXPECT_EQ(records[0].bytes, answer_two);
+  EXPECT_EQ(records[1].bytes, set_one);
+}
+
 }  // namespace
 }  // namespace rtuscope
