@@ -132,8 +132,8 @@ TEST(Property, AFileCutAtAnyByteGivesItsWholeRecords) {
   expect_property([] {
     const AnyCapture capture(4);
     std::vector<Record> whole;
-    // Under twelve bytes lack the marks that tell a pcapng file.
-    for (std::size_t size = 12; size < capture.file.size(); ++size) {
+    // It takes four bytes to tell a pcapng file.
+    for (std::size_t size = 4; size < capture.file.size(); ++size) {
       if (size == capture.ends[whole.size()]) whole.push_back(capture.records[whole.size()]);
       const ReadBack back(ByteView(capture.file).first(size));
       RC_ASSERT(back.records == whole);
