@@ -223,6 +223,27 @@ Exchange Master::insist(ByteView request, std::optional<Duration> timeout) {
   return exchange.heard_frame() ? exchange : ask(request, timeout);
 }
 
+// A reply in one read is either written at once by a program, when its first byte is due, or handed
+// over by a server after its last. Only then does a long reply come later than a short one.
+Measured Master::measure_whole(Duration arrived, Duration on_wire) {
+  Duration& soonest = soonest_whole_.try_emplace(on_wire, arrived).first->second;
+  soonest = std::min(soonest, arrived);
+  const auto& [short_wire, short_arrival] = *soonest_whole_.begin();
+  const auto& [long_wire, long_arrival] = *soonest_whole_.rbegin();
+  const Duration longer = long_wire - short_wire;
+  const Duration later = long_arrival - short_arrival;
+  const Duration doubt = wire_.kind() == PortKind::tcp ? adapter_.lateness() : Duration(1ms);
+  const auto bounded = [](Duration least, Duration value) {
+    return Measured{value, std::max(least, Duration{}), value};
+  };
+  if (longer > 5ms && abs(later) < longer / 3) return bounded(arrived - doubt, arrived);
+  const Duration counted_back = arrived - on_wire;
+  const bool after_last =
+      longer > 5ms && abs(later - longer) < longer / 3 && counted_back > Duration{};
+  return after_last ? bounded(counted_back - adapter_.lateness(), counted_back)
+                    : bounded(counted_back - doubt, arrived);
+}
+
 std::optional<Measured> Master::measure(const Incoming& incoming, std::size_t begin,
                                         std::size_t end, Time request_end) {
   std::vector<Arrival> reads;
@@ -235,13 +256,7 @@ std::optional<Measured> Master::measure(const Incoming& incoming, std::size_t be
   saw_split_reply_ = saw_split_reply_ || reads.size() > 1;
   if (arrived < character) return std::nullopt;
 
-  if (wire_.kind() != PortKind::serial && !saw_split_reply_) {
-    // A program at the other end may write a whole reply at once. No adapter keeps this much back.
-    saw_unpaced_reply_ = saw_unpaced_reply_ || (end - begin > 32 && on_wire > 17ms);
-    const Duration doubt = wire_.kind() == PortKind::tcp ? adapter_.lateness() : Duration(1ms);
-    const Duration least = arrived - doubt - (saw_unpaced_reply_ ? Duration{} : on_wire);
-    return Measured{arrived, std::max(least, Duration{}), arrived};
-  }
+  if (wire_.kind() != PortKind::serial && !saw_split_reply_) return measure_whole(arrived, on_wire);
   const Timing timing = adapter_.timing_of(reads, begin, end, true);
   // Where counting back from the reads ends before the request does, there is no wire.
   const Duration counted_back = timing.start + character - request_end;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "conformance/wire.hpp"
 #include "dissectors/modbus/pairing.hpp"
@@ -98,6 +99,7 @@ class Master {
   std::size_t echo_length(ByteView request, ByteView bytes) const;
   std::optional<Measured> measure(const Incoming& incoming, std::size_t begin, std::size_t end,
                                   Time request_end);
+  Measured measure_whole(Duration arrived, Duration on_wire);
   void refuse_other_master(ByteView bytes, bool before_first_request) const;
 
   Wire& wire_;
@@ -109,7 +111,8 @@ class Master {
   Time last_activity_{};
   Bytes last_request_;
   bool saw_split_reply_ = false;
-  bool saw_unpaced_reply_ = false;
+  std::map<Duration, Duration>
+      soonest_whole_;  // Arrival of replies in one read, by their wire time.
 };
 
 }  // namespace rtuscope

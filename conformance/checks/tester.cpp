@@ -77,8 +77,12 @@ void Tester::cite(const Exchange& exchange) {
 Exchange Tester::transact(ByteView request, std::optional<Duration> timeout, bool patient) {
   if (!restoring && options.stop_requested()) throw RunEnded(Ending::interrupted, "interrupted");
   if (options.on_progress) options.on_progress(result_->id, ++requests_);
+  // A device that has been seen to drop requests, and never to answer late, is not waited for long.
+  const bool drops = report.requests.dropped >= 2 && report.requests.late == 0 && !restoring;
+  if (drops && !timeout && same_bytes(request, known_good))
+    timeout = std::min(master.options().timeout, 2 * slowest_ + from_ms(200));
   Exchange exchange = master.ask(request, timeout);
-  if (patient && is_silence(exchange)) {
+  if (patient && !drops && is_silence(exchange)) {
     const Bytes late = master.wait(master.options().timeout);
     if (const ByteView frame = first_frame(late); !frame.empty() && !same_bytes(frame, request)) {
       exchange.received = late;

@@ -46,6 +46,43 @@ TEST(Master, BoundsTheResponseTimeBehindEachAdapter) {
   }
 }
 
+// Hands each reply over in one read: when its first byte is due, or after its last.
+class WholeReplyWire : public Wire {
+ public:
+  explicit WholeReplyWire(bool after_last) : after_last_(after_last) {}
+  PortKind kind() const override { return PortKind::pseudo_terminal; }
+  Time now() override { return now_; }
+  void set_settings(const LineSettings& /*settings*/) override {}
+  void send(ByteView request) override {
+    reply_ = make_read_reply(1, 4, Bytes(2 * word_at(request, 4)));
+    due_ = now_ + LineSettings{}.characters(8 + (after_last_ ? reply_.size() - 1 : 0)) + 45ms;
+  }
+  std::optional<Read> receive(Time deadline) override {
+    now_ = std::max(now_, std::min(deadline, due_));
+    if (due_ > deadline) return std::nullopt;
+    due_ = Time::max();
+    return Read{.bytes = reply_, .time = now_};
+  }
+
+ private:
+  bool after_last_;
+  Time now_{};
+  Time due_ = Time::max();
+  Bytes reply_;
+};
+
+TEST(Master, TimesWholeRepliesWhetherTheyComeAtTheirFirstByteOrTheirLast) {
+  for (const bool after_last : {false, true}) {
+    WholeReplyWire wire(after_last);
+    Master master(wire, {});
+    const Measured first = *master.ask(make_request(1, 4, 0, 16)).response;
+    EXPECT_TRUE(first.least <= 45ms && first.most >= 45ms);
+    for (const std::uint16_t count : {1, 16}) {
+      EXPECT_NEAR(to_ms(master.ask(make_request(1, 4, 0, count)).response->value), 45, 0.01);
+    }
+  }
+}
+
 TEST(Master, TakesNoEchoForAnAnswerNotEvenThatOfAWrite) {
   SimulatedWire wire({"1=lcc"}, {"dead"}, true);
   Master master(wire, {});
