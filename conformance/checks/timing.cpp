@@ -14,6 +14,7 @@ constexpr int most_rounds = 4;
 template <typename Part>
 Duration quantile_of(const std::vector<Measured>& samples, double share, Part part) {
   std::vector<Duration> values;
+  values.reserve(samples.size());
   for (const Measured& sample : samples) values.push_back(std::invoke(part, sample));
   std::ranges::sort(values);
   return values[static_cast<std::size_t>(share * static_cast<double>(values.size() - 1))];

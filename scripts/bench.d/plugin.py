@@ -10,7 +10,7 @@ from pathlib import Path
 from measure import PROGRAM, cost, finish, report
 
 DEVICES = ["1=ipl144", "2=cpl101", "3=ipl50l", "4=95b200", "5=lcc,base=1000"]
-USES = {
+USES: dict[str, list[str]] = {
     "listing": [],
     "two passes and a filter": ["-2", "-Y", "modbus.func_code == 4"],
     "whole trees": ["-V", "-c", "10000"],
