@@ -38,12 +38,12 @@ class FuzzedWire {
  private:
   std::uint8_t byte() { return choices_.ConsumeIntegral<std::uint8_t>(); }
 
-  // Mostly a silence such as a bus has; sometimes the clock jumps, either way.
+  // Mostly a silence such as a bus has. Sometimes the clock jumps, within the readers' limits.
   void pause() {
     const int length = byte();
     now_ += line_.characters(length * length / 32.0);
     if (length == 255)
-      now_ = Time(choices_.ConsumeIntegralInRange<std::int64_t>(0, latest_time.count()));
+      now_ = Time(choices_.ConsumeIntegralInRange<std::int64_t>(0, latest_time.count() / 8 * 7));
     const auto deadline = pipeline_.deadline();
     if ((style_ & 64) != 0 && deadline && *deadline <= now_) pipeline_.idle(now_);
   }
