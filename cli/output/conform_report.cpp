@@ -74,6 +74,7 @@ std::string subject_of(const ConformReport& report) {
 }  // namespace
 
 std::string check_text(const CheckResult& check, bool verbose, bool colour) {
+  if (check.observed == not_chosen && !verbose) return {};
   constexpr std::array<std::string_view, 5> labels{"skip", "pass", "WARN", "INCONCLUSIVE", "FAIL"};
   constexpr std::array<std::string_view, 5> colours{"2", "32", "33", "35", "1;31"};
   std::string label(name_in(labels, check.status));

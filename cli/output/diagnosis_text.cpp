@@ -96,9 +96,14 @@ std::string unit_paragraph(const UnitSummary& unit) {
   std::string out = fmt::format("\nUnit {}\n", unit.unit);
   append_text_rows(out, "  ", poll_table_rows(unit));
   std::vector<TextRows> cells;
-  for (const LastValue& value : unit.values) cells.push_back({printable(value.name), value.shown});
+  // Two to a row, so that the findings above stay in sight.
+  for (std::size_t i = 0; i < unit.values.size(); ++i) {
+    if (i % 2 == 0) cells.emplace_back(4);
+    cells.back()[i % 2 * 2] = printable(unit.values[i].name);
+    cells.back()[i % 2 * 2 + 1] = unit.values[i].shown;
+  }
   if (!cells.empty()) out += "  Last values:\n";
-  append_text_rows(out, "    ", align_table(cells, "ll"));
+  append_text_rows(out, "    ", align_table(cells, "llll"));
   if (unit.values_left_out) out += "  Not all values are kept; 'rtuscope decode' lists them.\n";
   if (unit.device.empty() && !unit.resembles.empty()) {
     out += fmt::format("  If this is the model, -d {}={} shows its values.\n", unit.unit,

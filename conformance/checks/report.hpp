@@ -31,6 +31,9 @@ struct Trial {
 std::string sent_text(const Trial& trial, bool mask);
 std::string received_text(const Trial& trial, bool mask);
 
+// What a check observes when --checks names only others.
+inline constexpr std::string_view not_chosen = "not among --checks";
+
 struct CheckResult {
   std::string id;
   std::string title;

@@ -20,7 +20,7 @@ std::string reason_to_skip(const Check& check, const ConformOptions& options) {
   if (check.needs_map && !options.device.map) return "needs a map: give -d UNIT=MODEL";
   if (check.always) return "";
   if (is_among(options.without, check)) return "left out by --skip";
-  if (!options.only.empty() && !is_among(options.only, check)) return "not among --checks";
+  if (!options.only.empty() && !is_among(options.only, check)) return std::string(not_chosen);
   const std::array allowed{true, options.alone, options.allow_writes || options.allow_destructive,
                            options.allow_destructive};
   if (allowed.at(static_cast<std::size_t>(check.needs))) return "";
