@@ -4,6 +4,7 @@
 #include <condition_variable>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "sniffer/line/back_ends.hpp"
 #include "sniffer/line/clock.hpp"
@@ -98,7 +99,7 @@ class Listener::Reader {
   // On a busy bus, waking the caller for each byte costs more than all the decoding. The reads are
   // stamped by the other thread, so their times do not suffer.
   void let_reads_gather(std::unique_lock<std::mutex>& lock, std::optional<Time> deadline) const {
-    constexpr std::chrono::milliseconds gathering(10);
+    constexpr std::chrono::milliseconds gathering(20);
     const Time until = *earlier(last_event_ + gathering, deadline);
     lock.unlock();
     std::this_thread::sleep_for(until - now());
@@ -110,8 +111,10 @@ class Listener::Reader {
     while (!stopped_) {
       const int first = channels_[0].handle();
       const int second = channels_[1].handle();
+      const Duration rest = std::exchange(rest_, Duration{});
       lock.unlock();
       arrived_.notify_one();
+      std::this_thread::sleep_for(rest);
       const unsigned ready = wait_readable(
           {first, second, reopened_.handle(), quit_.handle(), stop_handle()}, std::nullopt);
       lock.lock();
@@ -125,12 +128,23 @@ class Listener::Reader {
     arrived_.notify_one();
   }
 
+  // Waking for each byte costs several per cent of a core, so a port that trickles is left alone
+  // for up to the silence between two frames. A frame's first byte is still stamped at once, and
+  // dates the others.
+  Duration rest_after(const Read& read) const {
+    const LineSettings& line = options_.settings;
+    const Duration rest = std::min<Duration>(line.frame_silence(), std::chrono::milliseconds(4));
+    const bool trickles = line.characters(static_cast<double>(read.bytes.size())) < 2 * rest;
+    return trickles && line.characters(1) < rest ? rest : Duration{};
+  }
+
   bool take(Channel& channel) {
     try {
       std::optional<Read> read = channel.port->read_waiting();
       if (!read) return false;
       read->channel = channel.number;
       queue_.push(*read);
+      rest_ = rest_after(*read);
       return true;
     } catch (const PortLost& loss) {
       if (!stopped_) lose(channel, loss.what());
@@ -196,6 +210,7 @@ class Listener::Reader {
   EventQueue queue_;
   std::array<Channel, 2> channels_{{{.number = 0}, {.number = 1}}};
   Time last_event_{};
+  Duration rest_{};
   bool stopped_ = false;
   Wakeup reopened_;
   Wakeup quit_;
