@@ -137,7 +137,7 @@ std::string timeline_row(const UnitSummary& unit, const BusSummary& bus, const C
   const auto slices =
       std::max<std::size_t>((bus.end - bus.start) / length + 1, unit.timeline.size());
   // Columns shorter than the master's cycle would show holes where nothing is amiss.
-  const std::size_t per_cycle = bus.cycle.value_or(Duration{}) * 3 / 2 / length;
+  const std::size_t per_cycle = bus.cycle.value_or(Duration{}) / 2 * 3 / length;
   const std::size_t stride = std::max(slices / 150, std::min(per_cycle, slices / 30)) + 1;
   const double width = x.at(bus.start + length * stride) - x.axis.from;
   std::array<std::string, timeline_lanes.size()> steps;
