@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/arguments.hpp"
+#include "conformance/checks/report.hpp"
 
 namespace rtuscope {
 
@@ -22,6 +23,11 @@ std::vector<Command> all_commands();
 
 // The devices of the demo bus, as values of -d.
 std::vector<std::string> demo_devices();
+
+constexpr Exit exit_for(Verdict verdict) {
+  constexpr std::array exits{Exit::ok, Exit::inconclusive, Exit::fault};
+  return exits.at(static_cast<std::size_t>(verdict));
+}
 
 // Runs a command line, given without the program's name. Throws an Error if the job cannot be done.
 Exit run_command(const std::vector<std::string>& words);

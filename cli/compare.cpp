@@ -154,8 +154,7 @@ Exit run_compare(const Arguments& arguments) {
   files.write_junit(junit_xml(compare_junit(comparison)));
   files.write_html(compare_html(comparison, arguments.operands[0], arguments.operands[1]));
   if (failure) throw Error("{}", *failure);
-  constexpr std::array exits{Exit::ok, Exit::inconclusive, Exit::fault};
-  return exits.at(static_cast<std::size_t>(comparison.verdict));
+  return exit_for(comparison.verdict);
 }
 
 }  // namespace

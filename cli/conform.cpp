@@ -1,16 +1,17 @@
 // `rtuscope conform`: tests one device against its map and the protocol.
 #include <algorithm>
-#include <cstdlib>
 
 #include "cli/commands.hpp"
 #include "cli/master_options.hpp"
 #include "cli/output/conform_report.hpp"
 #include "cli/output/html_report.hpp"
+#include "cli/output/progress.hpp"
 #include "cli/report_files.hpp"
 #include "conformance/checks/dry_run.hpp"
 #include "dissectors/text/words.hpp"
 #include "sniffer/line/file.hpp"
 #include "sniffer/line/stop.hpp"
+#include "sniffer/line/terminal.hpp"
 
 namespace rtuscope {
 namespace {
@@ -97,18 +98,15 @@ Exit print_dry_run(const ConformOptions& options, const MasterOptions& master, b
 }
 
 // Prints each check as it ends and, on a terminal, a line on the one under way.
-void show_progress(ConformOptions& options, OutputFile& out, bool text, bool verbose) {
-  const bool terminal = out.is_terminal();
-  const char* no_color = std::getenv("NO_COLOR");
-  const bool colour = terminal && (no_color == nullptr || *no_color == '\0');
-  if (terminal) {
-    options.on_progress = [](std::string_view id, std::size_t requests) {
-      std::fputs(fmt::format("\r\x1b[K....  {:<22} request {}", id, requests).c_str(), stderr);
-    };
-  }
-  options.on_result = [=, &out](const CheckResult& check) {
-    if (terminal) std::fputs("\r\x1b[K", stderr);
-    if (text) out.write(check_text(check, verbose, colour));
+void show_progress(ConformOptions& options, ProgressLine& progress, OutputFile& out, bool text,
+                   bool verbose) {
+  const bool color = out.is_terminal() && color_is_welcome();
+  options.on_progress = [&progress](std::string_view id, std::size_t requests) {
+    progress.show(fmt::format("....  {:<22} request {}", id, requests));
+  };
+  options.on_result = [=, &progress, &out](const CheckResult& check) {
+    progress.clear();
+    if (text) out.write(check_text(check, verbose, color));
   };
 }
 
@@ -130,9 +128,11 @@ Exit run_conform(const Arguments& arguments) {
       arguments.operands[0], arguments, master,
       options.device.map ? std::vector{options.device} : std::vector<Assignment>{});
   options.stop_requested = stop_requested;
-  show_progress(options, out, !json, arguments.has("verbose"));
+  ProgressLine progress;
+  show_progress(options, progress, out, !json, arguments.has("verbose"));
 
   ConformReport report = run_conformance(session.master(), options);
+  progress.clear();
   report.port = arguments.operands[0];
   for (const std::string& setting : report.not_restored) tell("could not restore " + setting);
   if (report.ending == Ending::error) tell(report.ending_reason);
@@ -140,9 +140,7 @@ Exit run_conform(const Arguments& arguments) {
   files.write_html(conform_html(report));
   out.write(json ? conform_json(report) : conform_summary(report));
   session.finish();
-  if (report.ending == Ending::error) return Exit::error;
-  constexpr std::array exits{Exit::ok, Exit::inconclusive, Exit::fault};
-  return exits.at(static_cast<std::size_t>(report.verdict()));
+  return report.ending == Ending::error ? Exit::error : exit_for(report.verdict());
 }
 
 // A verdict that nobody could read must not leave as the 0 of a closed pipe.

@@ -71,7 +71,7 @@ std::string extcap_dialog(std::string_view interface) {
   }
   dialog.field("baud", "Baud rate", demo ? "Such as 19200" : "Such as 19200, or auto",
                "{type=string}{default=9600}{validation=^([0-9]+|auto)$}");
-  dialog.selector("parity", "Parity", "As set in the devices", {"none", "even", "odd"});
+  dialog.selector("parity", "Parity", "As set in the devices", parity_names);
   dialog.selector("stop-bits", "Stop bits", "As set in the devices", {"1", "2"});
   dialog.selector("echo", "Echo", "Whether requests come back on the line", {"auto", "yes", "no"});
   dialog.field("devices", "Devices", "UNIT=MODEL or UNIT=MAP-FILE, separated by semicolons",

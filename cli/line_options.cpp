@@ -41,7 +41,7 @@ LineChoice parse_line_options(const Arguments& arguments) {
     }
   }
   if (arguments.has("parity")) {
-    choice.parity = static_cast<Parity>(arguments.choice("parity", {"none", "even", "odd"}));
+    choice.parity = static_cast<Parity>(arguments.choice("parity", parity_names));
   }
   if (arguments.has("stop-bits")) {
     choice.stop_bits = 1 + static_cast<int>(arguments.choice("stop-bits", {"1", "2"}));

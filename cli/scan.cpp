@@ -14,8 +14,6 @@
 namespace rtuscope {
 namespace {
 
-constexpr std::array<std::string_view, 3> scan_parities{"none", "even", "odd"};
-
 std::vector<std::uint8_t> units_to_scan(const Arguments& arguments) {
   std::vector<std::uint8_t> units;
   for (const auto& [first, last] :
@@ -29,18 +27,17 @@ std::vector<LineSettings> lines_to_scan(const Arguments& arguments, const LineSe
   std::string bauds = arguments.text("bauds").value_or(std::to_string(line.baud));
   if (bauds == "all") bauds = "9600,19200,38400,115200,57600,4800,2400,1200";
   std::string parities =
-      lower_case(arguments.text("parities")
-                     .value_or(std::string(scan_parities[static_cast<std::size_t>(line.parity)])));
+      lower_case(arguments.text("parities").value_or(std::string(parity_name(line.parity))));
   if (parities == "all") parities = "none,even,odd";
   std::vector<LineSettings> lines;
   for (const auto& [baud, same] : parse_spans("bauds", bauds, 50, 4000000)) {
     if (same != baud) throw Error("--bauds takes a list such as 9600,19200, or all");
     for (const std::string_view parity : split(parities, ',')) {
-      const auto* found = std::ranges::find(scan_parities, parity);
-      if (found == scan_parities.end()) {
+      const auto* found = std::ranges::find(parity_names, parity);
+      if (found == parity_names.end()) {
         throw Error("--parities takes none, even, odd or all, not '{}'", parity);
       }
-      lines.push_back({baud, static_cast<Parity>(found - scan_parities.begin()), line.stop_bits});
+      lines.push_back({baud, static_cast<Parity>(found - parity_names.begin()), line.stop_bits});
     }
   }
   return lines;
@@ -59,7 +56,7 @@ void print_units_json(const std::vector<FoundUnit>& units, bool complete) {
     nlohmann::ordered_json entry{{"unit", found.unit}, {"models", model_names(found)}};
     if (!found.models.empty()) entry["device"] = found.models.front().spec();
     entry["baud"] = found.line.baud;
-    entry["parity"] = scan_parities[static_cast<std::size_t>(found.line.parity)];
+    entry["parity"] = parity_name(found.line.parity);
     if (found.garbled) entry["garbled"] = true;
     list.push_back(entry);
   }

@@ -161,8 +161,7 @@ std::size_t Master::echo_length(ByteView request, ByteView bytes) const {
   if (copy == bytes.end() || !std::all_of(bytes.begin(), copy, is_stray_byte)) return 0;
   const std::size_t end = copy - bytes.begin() + request.size();
   // The reply to some writes is the request again.
-  const bool mirrored =
-      crc_ok(request) && fits_request(request) && find_function(request[1])->mirrored;
+  const bool mirrored = crc_ok(request) && is_mirrored(request);
   return !mirrored || echoes_.value_or(bytes.size() >= end + shortest_frame) ? end : 0;
 }
 

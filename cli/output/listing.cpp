@@ -1,10 +1,9 @@
 #include "cli/output/listing.hpp"
 
-#include <cstdlib>
-
 #include "cli/output/data_lines.hpp"
 #include "dissectors/text/error.hpp"
 #include "dissectors/text/words.hpp"
+#include "sniffer/line/terminal.hpp"
 
 namespace rtuscope {
 namespace {
@@ -27,10 +26,7 @@ std::optional<std::bitset<256>> listing_filter(const Arguments& arguments, std::
 
 bool listing_has_color(ListingOptions::Color color, const OutputFile& file) {
   if (color != ListingOptions::Color::automatic) return color == ListingOptions::Color::always;
-  const char* no_color = std::getenv("NO_COLOR");
-  const char* terminal = std::getenv("TERM");
-  return file.is_terminal() && (no_color == nullptr || *no_color == '\0') &&
-         (terminal == nullptr || std::string_view(terminal) != "dumb");
+  return file.is_terminal() && color_is_welcome();
 }
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <clocale>
-#include <cstdlib>
 #include <limits>
 
 #include "cli/output/text_layout.hpp"
@@ -54,9 +53,8 @@ LiveScreen::LiveScreen(::screen* terminal, std::string_view title)
   typeahead(-1);
   set_escdelay(25);  // A lone Escape would hold up the records for a second.
   curs_set(0);
-  const char* no_color = std::getenv("NO_COLOR");
-  colored_ = (no_color == nullptr || *no_color == '\0') && has_colors() && start_color() == OK &&
-             use_default_colors() == OK;
+  colored_ =
+      color_is_welcome() && has_colors() && start_color() == OK && use_default_colors() == OK;
   if (!colored_) return;
   init_pair(static_cast<short>(ScreenRow::Tone::good), COLOR_GREEN, -1);
   init_pair(static_cast<short>(ScreenRow::Tone::warning), COLOR_YELLOW, -1);

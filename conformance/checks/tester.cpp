@@ -53,11 +53,8 @@ std::vector<std::uint8_t> Tester::functions_for(const PlannedRead& read) const {
 
 Trial Tester::trial_of(const Exchange& exchange) const {
   Trial trial{exchange.request, exchange.received, describe_outcome(exchange)};
-  if (const auto range = range_of(exchange.request); range && map() != nullptr) {
-    const auto registers = map()->touching(map()->table_of(exchange.request[1]),
-                                           map()->offset_of(*range, base()), range->count);
-    trial.secret = std::ranges::any_of(registers, &Register::secret);
-  }
+  if (const auto range = range_of(exchange.request); range && map() != nullptr)
+    trial.secret = may_hold_secret(device, exchange.request[1], *range);
   return trial;
 }
 

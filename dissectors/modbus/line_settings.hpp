@@ -28,6 +28,11 @@ inline std::optional<Time> earlier(std::optional<Time> a, std::optional<Time> b)
 }
 
 enum class Parity : std::uint8_t { none, even, odd };
+inline constexpr std::initializer_list<std::string_view> parity_names{"none", "even", "odd"};
+
+constexpr std::string_view parity_name(Parity parity) {
+  return std::data(parity_names)[static_cast<std::size_t>(parity)];
+}
 
 inline constexpr std::array<int, 14> standard_bauds{
     300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115200, 230400, 460800, 921600};

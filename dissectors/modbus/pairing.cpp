@@ -10,11 +10,6 @@ using namespace std::chrono_literals;
 // No adapter that is usable at all holds bytes back longer than an FTDI's 16 ms unnoticed.
 constexpr Duration usual_lateness = 17ms;
 
-bool is_mirrored(ByteView frame) {
-  const Function* function = find_function(frame[1]);
-  return function != nullptr && function->mirrored && fits_request(frame);
-}
-
 // A frame whose bytes alone show that it is a request.
 bool is_plain_request(ByteView frame) {
   return fits_request(frame) && !fits_reply(frame);

@@ -56,6 +56,10 @@ bool fits_reply(ByteView frame) {
   return frame_length(function->reply, frame) == frame.size() || is_loopback(frame);
 }
 
+bool is_mirrored(ByteView frame) {
+  return fits_request(frame) && find_function(frame[1])->mirrored;
+}
+
 bool within_limits(ByteView request) {
   const Function* function = function_of(request);
   if (function == nullptr || request.size() < 7) return true;

@@ -25,6 +25,9 @@ std::size_t frame_length(const Layout& layout, ByteView bytes);
 bool fits_request(ByteView frame);
 bool fits_reply(ByteView frame);
 
+// Whether it is a request whose reply may be the same bytes again.
+bool is_mirrored(ByteView frame);
+
 // Whether the quantities and values of a request, whole or begun, keep the specification's limits.
 bool within_limits(ByteView request);
 

@@ -99,7 +99,6 @@ std::vector<RankedGuess> rank_guesses(const GarbageSample& sample) {
 
 // `format_known` is false if another character format gives as many requests.
 GarbageCause recovered_cause(const Mishearing& guess, const Recovery& recovery, bool format_known) {
-  constexpr std::array<std::string_view, 3> parities{"none", "even", "odd"};
   const LineSettings& wire = guess.wire.line;
   const LineSettings& own = guess.receiver.line;
   // Only the header is told: a write's value may be a secret.
@@ -116,7 +115,7 @@ GarbageCause recovered_cause(const Mishearing& guess, const Recovery& recovery, 
       format_known ? wire.text() : fmt::format("{} baud", wire.baud), own.text(), proof);
   std::string listen = fmt::format("Listen with --baud {}", wire.baud);
   if (format_known) {
-    listen += fmt::format(" --parity {}", parities[static_cast<std::size_t>(wire.parity)]);
+    listen += fmt::format(" --parity {}", parity_name(wire.parity));
   }
   if (guess.inverted) {
     return {polarity_id, "A and B are swapped, and the " + setting,

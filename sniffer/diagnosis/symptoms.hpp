@@ -97,7 +97,6 @@ struct Symptoms {
   std::uint64_t frame_bytes = 0;
   std::uint64_t requests = 0;
   std::uint64_t replies = 0;
-  std::uint64_t paired_replies = 0;
   Tally junk;  // All damage and noise, that at the capture's ends included.
   std::uint64_t junk_bytes = 0;
   std::uint64_t explained_junk_bytes = 0;

@@ -203,7 +203,6 @@ bool Watcher::is_slow_after_echo(const Record& reply) const {
 void Watcher::add_reply(const Record& record) {
   ++seen_.replies;
   if (add_late_reply(record) || record.request == 0 || record.request != open_.request.n) return;
-  ++seen_.paired_replies;
   if (record.notes.has(Note::broadcast_answered))
     return note(unit(record.unit()).broadcast_replies, record);
   UnitSymptoms& asked = unit(open_.request.unit());

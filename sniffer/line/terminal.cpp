@@ -3,7 +3,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <initializer_list>
+#include <string_view>
 
 namespace rtuscope {
 
@@ -22,6 +24,13 @@ bool stderr_is_terminal() {
 bool in_background() {
   const pid_t foreground = tcgetpgrp(STDOUT_FILENO);
   return foreground > 0 && foreground != getpgrp();
+}
+
+bool color_is_welcome() {
+  const char* no_color = std::getenv("NO_COLOR");
+  const char* terminal = std::getenv("TERM");
+  return (no_color == nullptr || *no_color == '\0') &&
+         (terminal == nullptr || std::string_view(terminal) != "dumb");
 }
 
 std::optional<int> terminal_width() {

@@ -12,6 +12,9 @@ bool stderr_is_terminal();
 // Whether standard output is a terminal that another job has, as after `&` in a shell.
 bool in_background();
 
+// False if NO_COLOR or TERM=dumb says that a terminal is to show no colour.
+bool color_is_welcome();
+
 // In columns, of standard output or else standard error; nothing if neither is a terminal.
 std::optional<int> terminal_width();
 
