@@ -72,10 +72,10 @@ std::optional<double> Arguments::number(std::string_view name, double least, dou
 }
 
 std::size_t Arguments::choice(std::string_view name,
-                              std::initializer_list<std::string_view> choices) const {
+                              const std::vector<std::string_view>& choices) const {
   const auto word = text(name);
   if (!word) return 0;
-  const auto* found = std::find(choices.begin(), choices.end(), lower_case(*word));
+  const auto found = std::ranges::find(choices, lower_case(*word));
   if (found != choices.end()) return found - choices.begin();
   throw Error("--{} takes one of {}, not '{}'", name, fmt::join(choices, ", "), *word);
 }

@@ -37,7 +37,7 @@ class Arguments {
   std::optional<double> number(std::string_view name, double least, double most) const;
 
   // The position of the value among `choices`; 0 if the option is absent.
-  std::size_t choice(std::string_view name, std::initializer_list<std::string_view> choices) const;
+  std::size_t choice(std::string_view name, const std::vector<std::string_view>& choices) const;
 };
 
 // A list of numbers and ranges such as "1-32,0xF7", as pairs of first and last.

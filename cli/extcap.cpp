@@ -47,11 +47,11 @@ class ExtcapDialog {
 
   // The first choice is the default.
   void selector(std::string_view call, std::string_view label, std::string_view tip,
-                std::initializer_list<std::string_view> choices) {
+                const std::vector<std::string_view>& choices) {
     field(call, label, tip, "{type=selector}");
     for (const std::string_view choice : choices) {
       text_ += fmt::format("value {{arg={0}}}{{value={1}}}{{display={1}}}{{default={2}}}\n",
-                           count_ - 1, choice, choice == *choices.begin());
+                           count_ - 1, choice, choice == choices.front());
     }
   }
 
@@ -71,7 +71,8 @@ std::string extcap_dialog(std::string_view interface) {
   }
   dialog.field("baud", "Baud rate", demo ? "Such as 19200" : "Such as 19200, or auto",
                "{type=string}{default=9600}{validation=^([0-9]+|auto)$}");
-  dialog.selector("parity", "Parity", "As set in the devices", parity_names);
+  dialog.selector("parity", "Parity", "As set in the devices",
+                  {parity_names.begin(), parity_names.end()});
   dialog.selector("stop-bits", "Stop bits", "As set in the devices", {"1", "2"});
   dialog.selector("echo", "Echo", "Whether requests come back on the line", {"auto", "yes", "no"});
   dialog.field("devices", "Devices", "UNIT=MODEL or UNIT=MAP-FILE, separated by semicolons",

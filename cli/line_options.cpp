@@ -41,7 +41,8 @@ LineChoice parse_line_options(const Arguments& arguments) {
     }
   }
   if (arguments.has("parity")) {
-    choice.parity = static_cast<Parity>(arguments.choice("parity", parity_names));
+    choice.parity =
+        static_cast<Parity>(arguments.choice("parity", {parity_names.begin(), parity_names.end()}));
   }
   if (arguments.has("stop-bits")) {
     choice.stop_bits = 1 + static_cast<int>(arguments.choice("stop-bits", {"1", "2"}));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "dissectors/devices/secrets.hpp"
+
 namespace rtuscope {
 namespace {
 

@@ -45,7 +45,11 @@ std::uint8_t exception_for(Refusal refusal) {
 }
 
 bool is_mapped(const DeviceMap& map, Table table, int offset, int count) {
-  const auto registers = map.touching(table, offset, count);
+  return is_mapped(map, table, offset, count, map.touching(table, offset, count));
+}
+
+bool is_mapped(const DeviceMap& map, Table table, int offset, int count,
+               std::span<const Register> registers) {
   auto next = registers.begin();
   for (int at = offset; at < offset + count;) {
     if (next != registers.end() && next->address <= at) {

@@ -33,6 +33,10 @@ Refusal judge_write(const DeviceMap& map, std::uint8_t function, const Written& 
 // Whether each of `count` addresses from `offset` belongs to a register or a reserved range.
 bool is_mapped(const DeviceMap& map, Table table, int offset, int count);
 
+// The same, where the registers that touch them are at hand.
+bool is_mapped(const DeviceMap& map, Table table, int offset, int count,
+               std::span<const Register> registers);
+
 struct PlannedRead {
   Table table = Table::holding;
   std::uint8_t function = 0;  // The first of DeviceMap::read_functions().

@@ -14,10 +14,11 @@ bool answers_its_request(const Record& reply) {
          !reply.notes.has(Note::wrong_function) && !reply.notes.has(Note::wrong_content);
 }
 
-// The data of a read's reply, if it is as long as the request asked.
+// The data of a proper answer to a read, if it is as long as the request asked.
 ByteView data_as_asked(const Record& reply) {
+  if (!answers_its_request(reply) || !reply.range) return {};
   const ByteView data = read_data(reply.bytes);
-  if (data.empty() || !reply.range) return {};
+  if (data.empty()) return {};
   const std::size_t asked = data_length(find_function(reply.function())->table, reply.range->count);
   return data.size() == asked ? data : ByteView{};
 }
@@ -38,6 +39,19 @@ bool same_in_every_order(const DeviceMap& map, ByteView bytes) {
 
 }  // namespace
 
+void Decoder::Placement::move_to(const Target& target, std::uint8_t new_function, Range new_wire) {
+  const DeviceMap* new_map = target.device->map.get();
+  if (wire == new_wire && map == new_map && function == new_function && base == target.base) return;
+  map = new_map;
+  base = target.base;
+  function = new_function;
+  wire = new_wire;
+  offset = known_offset(*map, wire, base);
+  table = map->table_of(function);
+  registers = offset ? map->touching(table, *offset, wire.count) : std::span<const Register>{};
+  mapped = !offset || is_mapped(*map, table, *offset, wire.count, registers);
+}
+
 Decoder::Decoder(std::vector<Assignment> assignments) {
   for (Assignment& assignment : assignments) assign(std::move(assignment));
   revision_ = 0;
@@ -48,6 +62,7 @@ void Decoder::assign(Assignment assignment) {
                 [&](const Learner& device) { return device.state().unit == assignment.unit; });
   devices_.emplace_back(std::move(assignment));
   index_units();
+  place_ = {};
   ++revision_;
 }
 
@@ -72,13 +87,13 @@ const Assignment* Decoder::find(std::uint8_t unit) const {
   return listeners_[unit].size() == 1 ? &devices_[listeners_[unit][0]].state() : nullptr;
 }
 
-Decoder::Target Decoder::target_of(const Record& record) const {
+// Of several devices, any that has these addresses may be the one: keep what they agree on.
+Decoder::Target Decoder::shared_target(const Record& record) const {
   const auto& listeners = listeners_[record.unit()];
-  // Of several devices, any that has these addresses may be the one: keep what they agree on.
   Target target;
   for (const std::size_t index : listeners) {
     const Assignment& device = devices_[index].state();
-    if (listeners.size() > 1 && record.range) {
+    if (record.range) {
       const DeviceMap& map = *device.map;
       const auto offset = known_offset(map, *record.range, device.base);
       if (offset && !is_mapped(map, map.table_of(record.function()), *offset, record.range->count))
@@ -94,17 +109,12 @@ Decoder::Target Decoder::target_of(const Record& record) const {
   return {&first, first.base, first.order};
 }
 
-void Decoder::learn(const Record& reply) {
-  const auto& listeners = listeners_[reply.unit()];
-  const ByteView data = data_as_asked(reply);
-  if (!data.empty() && reply.range && listeners.size() == 1) {
-    if (devices_[listeners[0]].answered_read(reply.function(), *reply.range, data)) ++revision_;
-  }
+void Decoder::learn_from_write(const Record& reply) {
   const PendingWrite& write = writes_[reply.unit()];
   if (write.n == 0 || write.n != reply.request || !fits_reply(reply.bytes)) return;
   const auto written = written_by(write.bytes);
   if (!written) return;
-  for (const std::size_t index : listeners) {
+  for (const std::size_t index : listeners_[reply.unit()]) {
     if (devices_[index].acknowledged_write(reply.function(), *written)) ++revision_;
   }
 }
@@ -119,18 +129,25 @@ void Decoder::decode(Record& record, Decoded& decoded) {
 
   // A read's values profit from what they show, but a write is acknowledged at the old addresses.
   const std::uint64_t before = revision_;
-  const bool answers = answers_its_request(record);
-  const bool reads = answers && !read_data(record.bytes).empty();
-  if (reads) learn(record);
-  if (const Target target = target_of(record); target.device != nullptr) {
-    last_target_ = target;
+  const ByteView data = data_as_asked(record);
+  Target& target = last_target_;
+  if (const auto& listeners = listeners_[record.unit()]; listeners.size() == 1) {
+    Learner& device = devices_[listeners[0]];
+    if (!data.empty() && device.answered_read(record.function(), *record.range, data)) ++revision_;
+    target.device = &device.state();
+    target.base = device.state().base;
+    target.order = device.state().order;
+  } else {
+    target = shared_target(record);
+  }
+  if (target.device != nullptr) {
     decoded.map = target.device->map.get();
     decoded.base = target.base;
     if (decoded.map->generic_address == record.unit()) record.notes.add(Note::generic_address);
-    if (record.kind == Kind::request) decode_request(record, target, decoded);
-    if (record.is_reply()) decode_reply(record, target, decoded);
+    if (is_slow(record)) record.notes.add(Note::slow);
+    decode_values(record, target, data, place_, decoded);
   }
-  if (answers && !reads) learn(record);
+  if (answers_its_request(record)) learn_from_write(record);
   if (record.kind == Kind::request && written_by(record.bytes)) {
     writes_[record.unit()].n = record.n;
     writes_[record.unit()].bytes = record.bytes;
@@ -142,56 +159,51 @@ void Decoder::decode_again(Record& record, const Target& target, Decoded& decode
   decoded.map = target.device == nullptr ? nullptr : target.device->map.get();
   decoded.base = target.base;
   decoded.values.clear();
-  if (target.device == nullptr) return;
-  if (record.kind == Kind::request) decode_request(record, target, decoded);
-  if (record.is_reply()) add_read_values(record, target, decoded);
+  Placement place;
+  if (target.device != nullptr)
+    decode_values(record, target, data_as_asked(record), place, decoded);
 }
 
-void Decoder::decode_request(Record& record, const Target& target, Decoded& decoded) {
-  if (!record.range) return;
-  const DeviceMap& map = *target.device->map;
-  const auto offset = known_offset(map, *record.range, target.base);
-  if (offset && !is_mapped(map, map.table_of(record.function()), *offset, record.range->count)) {
-    record.notes.add(Note::unmapped);
-  }
+bool Decoder::is_slow(const Record& reply) const {
+  const DeviceMap& map = *last_target_.device->map;
+  if (!reply.is_reply() || !reply.response || reply.notes.has(Note::wrong_unit)) return false;
+  const Duration least = reply.response->value - reply.response->uncertainty;
+  // Most replies are cleared by the first test, which spares working out the limit.
+  return map.processing_time && least > *map.processing_time + map.tolerance &&
+         least > map.response_limit(line_);
+}
+
+void Decoder::decode_values(Record& record, const Target& target, ByteView read, Placement& place,
+                            Decoded& decoded) {
+  if (!record.range || (record.kind != Kind::request && read.empty())) return;
+  place.move_to(target, record.function(), *record.range);
+  if (!place.mapped) record.notes.add(Note::unmapped);
+  if (record.kind != Kind::request) return add_values(record, target, place, read, decoded);
   const auto written = written_by(record.bytes);
   if (!written) return;
-  add_values(record, target, written->range, written->data, decoded);
+  place.move_to(target, record.function(), written->range);
+  if (!place.mapped) record.notes.add(Note::unmapped);
+  add_values(record, target, place, written->data, decoded);
   for (const Value& value : decoded.values) {
     if (value.source->disrupts() && value.source->write.takes(value.number))
       record.notes.add(Note::destructive);
   }
 }
 
-void Decoder::decode_reply(Record& record, const Target& target, Decoded& decoded) const {
-  if (record.response && !record.notes.has(Note::wrong_unit)) {
-    const auto limit = target.device->map->response_limit(line_);
-    if (limit && record.response->value - record.response->uncertainty > *limit)
-      record.notes.add(Note::slow);
-  }
-  add_read_values(record, target, decoded);
-}
-
-void Decoder::add_read_values(Record& reply, const Target& target, Decoded& decoded) {
-  if (!answers_its_request(reply) || !reply.range) return;
-  const ByteView data = data_as_asked(reply);
-  if (!data.empty()) add_values(reply, target, *reply.range, data, decoded);
-}
-
-void Decoder::add_values(Record& record, const Target& target, Range wire, ByteView data,
-                         Decoded& decoded) {
-  const DeviceMap& map = *target.device->map;
-  const auto offset = known_offset(map, wire, target.base);
-  if (!offset) return record.notes.add(Note::base_unknown);
-  const Table table = map.table_of(record.function());
-  if (!is_mapped(map, table, *offset, wire.count)) record.notes.add(Note::unmapped);
+void Decoder::add_values(Record& record, const Target& target, const Placement& place,
+                         ByteView data, Decoded& decoded) {
+  if (!place.offset) return record.notes.add(Note::base_unknown);
+  const DeviceMap& map = *place.map;
+  const int offset = *place.offset;
+  const Table table = place.table;
+  const Range wire = place.wire;
   const bool order_unknown = !target.order && !map.order_choices.empty();
-  for (const Register& source : map.touching(table, *offset, wire.count)) {
-    if (source.address < *offset || source.end() > *offset + wire.count) {
+  for (const Register& source : place.registers) {
+    if (source.address < offset || source.end() > offset + wire.count) {
       record.notes.add(Note::partial_value);
       continue;
     }
-    const std::size_t index = source.address - *offset;
+    const std::size_t index = source.address - offset;
     const std::size_t at = holds_bits(table) ? index / 8 : index * 2;
     const std::array<std::uint8_t, 2> bit{0, static_cast<std::uint8_t>(data[at] >> index % 8 & 1)};
     const ByteView bytes = holds_bits(table) ? ByteView(bit) : data.subspan(at, 2 * source.count);

@@ -47,19 +47,36 @@ class Decoder {
     Bytes bytes;
   };
 
+  // Where a range of wire addresses falls in a map.
+  struct Placement {
+    const DeviceMap* map = nullptr;
+    std::optional<std::uint16_t> base;
+    std::uint8_t function = 0;
+    Range wire;
+
+    std::optional<int> offset;  // Empty while the base is not known.
+    Table table = Table::none;
+    bool mapped = true;
+    std::span<const Register> registers;
+
+    // Costs nothing if it is there already, as it is for a reply after its request.
+    void move_to(const Target& target, std::uint8_t new_function, Range new_wire);
+  };
+
   void index_units();
-  Target target_of(const Record& record) const;
-  void learn(const Record& reply);
-  static void decode_request(Record& record, const Target& target, Decoded& decoded);
-  void decode_reply(Record& record, const Target& target, Decoded& decoded) const;
-  static void add_read_values(Record& reply, const Target& target, Decoded& decoded);
-  static void add_values(Record& record, const Target& target, Range wire, ByteView data,
-                         Decoded& decoded);
+  Target shared_target(const Record& record) const;
+  void learn_from_write(const Record& reply);
+  bool is_slow(const Record& reply) const;
+  static void decode_values(Record& record, const Target& target, ByteView read, Placement& place,
+                            Decoded& decoded);
+  static void add_values(Record& record, const Target& target, const Placement& place,
+                         ByteView data, Decoded& decoded);
 
   std::vector<Learner> devices_;
   std::array<std::vector<std::size_t>, 256> listeners_;  // By unit: several at a generic address.
   std::array<PendingWrite, 256> writes_;
   Target last_target_;
+  Placement place_;
   LineSettings line_;
   std::uint64_t revision_ = 0;
 };

@@ -37,12 +37,18 @@ Learner::Learner(Assignment assignment)
   for (const Register& value : map.registers) {
     if (value.unit_from) state_.seen.try_emplace(map.registers[*value.unit_from].name);
   }
-  has_settings_ = map.moves() || !map.order_choices.empty() || !state_.seen.empty() ||
-                  map.with_effect(Effect::unit) != nullptr;
+  for (const Register& value : map.registers) {
+    const Effect effect = value.write.effect;
+    if (value.is_text()
+            ? state_.seen.contains(value.name)
+            : effect == Effect::base || effect == Effect::unit || effect == Effect::order) {
+      settings_.push_back(&value);
+    }
+  }
 }
 
 bool Learner::answered_read(std::uint8_t function, Range wire, ByteView data) {
-  if (!has_settings_) return false;
+  if (settings_.empty()) return false;
   changed_ = false;
   const DeviceMap& map = *state_.map;
   const bool absolute = !map.moves() || map.offset_of(wire, 1) == wire.address;
@@ -55,7 +61,7 @@ bool Learner::answered_read(std::uint8_t function, Range wire, ByteView data) {
 }
 
 bool Learner::acknowledged_write(std::uint8_t function, const Written& written) {
-  if (!has_settings_) return false;
+  if (settings_.empty()) return false;
   changed_ = false;
   const DeviceMap& map = *state_.map;
   const bool absolute = !map.moves() || map.offset_of(written.range, 1) == written.range.address;
@@ -128,15 +134,19 @@ void Learner::infer_order(Table table, int offset, ByteView data) {
 }
 
 void Learner::take_settings(Table table, int offset, ByteView data, bool written) {
-  for_each_whole_register(
-      *state_.map, table, offset, data, [&](const Register& source, ByteView bytes) {
-        if (!source.is_text()) return take_setting(source, word_at(bytes, 0), written);
-        const auto seen = state_.seen.find(source.name);
-        if (seen == state_.seen.end()) return;
-        decode_value(source, bytes, {}, scratch_);
-        if (scratch_.text != seen->second)
-          set(seen->second, plausible(scratch_) ? printable(scratch_.text) : "");
-      });
+  if (holds_bits(table)) return;
+  const int end = offset + static_cast<int>(data.size() / 2);
+  for (const Register* source : settings_) {
+    if (source->address < offset || source->end() > end || source->table != table) continue;
+    const ByteView bytes = data.subspan(2 * (source->address - offset), 2 * source->count);
+    if (!source->is_text()) {
+      take_setting(*source, word_at(bytes, 0), written);
+      continue;
+    }
+    decode_value(*source, bytes, {}, scratch_);
+    if (std::string& seen = state_.seen.at(source->name); scratch_.text != seen)
+      set(seen, plausible(scratch_) ? printable(scratch_.text) : "");
+  }
 }
 
 void Learner::take_setting(const Register& source, std::uint16_t word, bool written) {

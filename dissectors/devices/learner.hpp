@@ -30,7 +30,7 @@ class Learner {
   }
 
   Assignment state_;
-  bool has_settings_ = false;  // Whether the map has anything to learn.
+  std::vector<const Register*> settings_;  // Those that there is something to learn from.
   std::uint16_t highest_base_ = 0;
   // What was given, read or written is stated. What is only inferred yields to later evidence.
   bool base_stated_ = false;

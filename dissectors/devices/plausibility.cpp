@@ -14,9 +14,10 @@ constexpr Interval instrument_sizes{1e-12, 1e15};
 bool plausible_as(const Register& source, Type type, double number) {
   if (source.range && !source.range->holds(number)) return false;
   if ((type != Type::float32 && type != Type::float64) || number == 0) return true;
-  const double size = std::abs((number - source.offset) / source.scale);
-  return size == 0 ||
-         (size >= instrument_sizes.least && (source.range || size <= instrument_sizes.most));
+  const double size = std::abs(number - source.offset);
+  const double scale = std::abs(source.scale);
+  return size == 0 || (size >= instrument_sizes.least * scale &&
+                       (source.range || size <= instrument_sizes.most * scale));
 }
 
 bool sample_is_plausible(const Register& source, ByteView bytes, LiveOrder order) {

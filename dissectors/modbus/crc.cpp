@@ -3,10 +3,10 @@
 namespace rtuscope {
 namespace {
 
-// Row n holds what a byte adds to the CRC when n more bytes follow, so that four bytes can be
+// Row n holds what a byte adds to the CRC when n more bytes follow, so that eight bytes can be
 // looked up side by side.
 constexpr auto crc_slices = [] {
-  std::array<std::array<std::uint16_t, 256>, 4> slices{crc_table};
+  std::array<std::array<std::uint16_t, 256>, 8> slices{crc_table};
   for (std::size_t n = 1; n < slices.size(); ++n) {
     for (std::size_t byte = 0; byte < 256; ++byte) {
       slices[n][byte] = crc_step(slices[n - 1][byte], 0);
@@ -15,14 +15,23 @@ constexpr auto crc_slices = [] {
   return slices;
 }();
 
+template <std::size_t width>
+std::uint16_t crc_of_slices(std::uint16_t crc, ByteView& bytes) {
+  for (; bytes.size() >= width; bytes = bytes.subspan(width)) {
+    std::uint16_t rest = 0;
+#pragma GCC unroll 8
+    for (std::size_t i = 2; i < width; ++i) rest ^= crc_slices[width - 1 - i][bytes[i]];
+    crc = rest ^ crc_slices[width - 1][(crc ^ bytes[0]) & 0xFF] ^
+          crc_slices[width - 2][crc >> 8 ^ bytes[1]];
+  }
+  return crc;
+}
+
 }  // namespace
 
 std::uint16_t crc_of(ByteView bytes) {
-  std::uint16_t crc = crc_start;
-  for (; bytes.size() >= 4; bytes = bytes.subspan(4)) {
-    crc = crc_slices[3][(crc ^ bytes[0]) & 0xFF] ^ crc_slices[2][crc >> 8 ^ bytes[1]] ^
-          crc_slices[1][bytes[2]] ^ crc_slices[0][bytes[3]];
-  }
+  std::uint16_t crc = crc_of_slices<8>(crc_start, bytes);
+  crc = crc_of_slices<4>(crc, bytes);
   for (const std::uint8_t byte : bytes) crc = crc_step(crc, byte);
   return crc;
 }

@@ -1,7 +1,5 @@
 #include "dissectors/modbus/functions.hpp"
 
-#include <array>
-
 namespace rtuscope {
 namespace {
 
@@ -31,17 +29,13 @@ constexpr std::array<Function, 19> function_table{{
     {43, "read identification", {7}, {10, Layout::Count::objects, 7}},
 }};
 
-constexpr auto functions_by_code = [] {
+}  // namespace
+
+constexpr std::array<const Function*, 256> functions_by_code = [] {
   std::array<const Function*, 256> index{};
   for (const Function& function : function_table) index[function.code] = &function;
   return index;
 }();
-
-}  // namespace
-
-const Function* find_function(std::uint8_t code) {
-  return functions_by_code[code];
-}
 
 std::string_view exception_name(std::uint8_t code) {
   switch (code) {

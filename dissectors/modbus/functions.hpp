@@ -1,6 +1,7 @@
 // The one table of function codes (Modbus Application Protocol 1.1b3, section 6).
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 
@@ -62,8 +63,12 @@ struct Function {
   bool mirrored = false;           // True if the reply may be the request again.
 };
 
+extern const std::array<const Function*, 256> functions_by_code;
+
 // Null for a vendor's function.
-const Function* find_function(std::uint8_t code);
+inline const Function* find_function(std::uint8_t code) {
+  return functions_by_code[code];
+}
 
 // "illegal data address"; empty for a code that the specification does not list.
 std::string_view exception_name(std::uint8_t code);

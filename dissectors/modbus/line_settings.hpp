@@ -28,10 +28,10 @@ inline std::optional<Time> earlier(std::optional<Time> a, std::optional<Time> b)
 }
 
 enum class Parity : std::uint8_t { none, even, odd };
-inline constexpr std::initializer_list<std::string_view> parity_names{"none", "even", "odd"};
+inline constexpr std::array<std::string_view, 3> parity_names{"none", "even", "odd"};
 
 constexpr std::string_view parity_name(Parity parity) {
-  return std::data(parity_names)[static_cast<std::size_t>(parity)];
+  return parity_names[static_cast<std::size_t>(parity)];
 }
 
 inline constexpr std::array<int, 14> standard_bauds{

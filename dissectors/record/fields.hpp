@@ -4,8 +4,6 @@
 // plus one for a run. Keys, numbers and counts are LEB128. A key of 0 ends the list.
 #pragma once
 
-#include <optional>
-
 #include "dissectors/modbus/bytes.hpp"
 
 namespace rtuscope {
@@ -41,32 +39,34 @@ inline void append_text_field(Bytes& out, std::uint64_t id, std::string_view tex
   out.insert(out.end(), text.begin(), text.end());
 }
 
-// Takes a number off the front of `bytes`; nothing if it is cut short or too long.
-inline std::optional<std::uint64_t> take_leb128(ByteView& bytes) {
-  std::uint64_t value = 0;
-  for (std::size_t i = 0; i < bytes.size() && i < 10; ++i) {
+// Takes a number off the front of `bytes`. False if it is cut short or too long.
+[[gnu::always_inline]] inline bool take_leb128(ByteView& bytes, std::uint64_t& value) {
+  value = 0;
+#pragma GCC unroll 10
+  for (std::size_t i = 0; i < 10; ++i) {
+    if (i == bytes.size()) return false;
     value |= static_cast<std::uint64_t>(bytes[i] & 0x7F) << (7 * i);
     if (bytes[i] >= 0x80) continue;
     bytes = bytes.subspan(i + 1);
-    return value;
+    return true;
   }
-  return std::nullopt;
+  return false;
 }
 
 // Calls `visit` with each field. False if the list is broken.
 template <typename Visit>
 bool for_each_field(ByteView bytes, Visit visit) {
   while (!bytes.empty() && bytes[0] != 0) {
-    const auto key = take_leb128(bytes);
-    const auto value = take_leb128(bytes);
-    if (!key || !value) return false;
-    if (*key % 2 == 0) {
-      visit(PacketField{*key / 2, *value, {}});
+    std::uint64_t key = 0;
+    std::uint64_t value = 0;
+    if (!take_leb128(bytes, key) || !take_leb128(bytes, value)) return false;
+    if (key % 2 == 0) {
+      visit(PacketField{key / 2, value, {}});
       continue;
     }
-    if (*value > bytes.size()) return false;
-    visit(PacketField{*key / 2, 0, bytes.first(*value)});
-    bytes = bytes.subspan(*value);
+    if (value > bytes.size()) return false;
+    visit(PacketField{key / 2, 0, bytes.first(value)});
+    bytes = bytes.subspan(value);
   }
   return true;
 }

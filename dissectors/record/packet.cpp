@@ -155,7 +155,26 @@ struct RecordFields {
   std::array<std::uint64_t, record_field::limit> value{};
   std::array<bool, record_field::limit> present{};
 
-  Duration signed_time(std::size_t id) const { return Duration(unfold_sign(value[id])); }
+  // False if the list is broken.
+  bool read(ByteView bytes) {
+    // We write fields by rising id, and taking those first is twice as fast as the general way.
+#pragma GCC unroll 32
+    for (std::size_t id = 1; id < record_field::limit; ++id) {
+      if (bytes.empty() || bytes[0] != 2 * id) continue;
+      bytes = bytes.subspan(1);
+      present[id] = true;
+      if (!take_leb128(bytes, value[id])) return false;
+    }
+    return for_each_field(bytes, [&](const PacketField& field) {
+      if (field.id >= record_field::limit) return;
+      value[field.id] = field.number;
+      present[field.id] = true;
+    });
+  }
+
+  Duration signed_time(std::size_t id) const {
+    return Duration(unfold_sign(value[id]));
+  }
 
   bool in_range() const {
     namespace id = record_field;
@@ -181,22 +200,19 @@ bool parse_record_fields(ByteView tag, Packet& packet) {
         tag[0], packet_version);
   }
   RecordFields fields;
-  const bool whole = for_each_field(tag.subspan(1), [&](const PacketField& field) {
-    if (field.id >= id::limit) return;
-    fields.value[field.id] = field.number;
-    fields.present[field.id] = true;
-  });
-  if (!whole || !fields.in_range() || packet.payload.empty()) return false;
+  if (!fields.read(tag.subspan(1)) || !fields.in_range() || packet.payload.empty()) return false;
 
   const auto& value = fields.value;
   Record& record = packet.record;
-  record = {.n = value[id::n],
-            .channel = static_cast<std::uint8_t>(value[id::channel]),
-            .side = static_cast<Side>(value[id::side]),
-            .kind = static_cast<Kind>(value[id::kind]),
-            .bytes = std::move(record.bytes),  // Keeps its allocation.
-            .request = value[id::request],
-            .notes = {value[id::notes] & (~0ULL >> (64 - note_count))}};
+  record.n = value[id::n];
+  record.channel = static_cast<std::uint8_t>(value[id::channel]);
+  record.side = static_cast<Side>(value[id::side]);
+  record.kind = static_cast<Kind>(value[id::kind]);
+  record.request = value[id::request];
+  record.notes = {value[id::notes] & (~0ULL >> (64 - note_count))};
+  record.timing.reset();
+  record.range.reset();
+  record.response.reset();
   record.bytes.assign(packet.payload.begin(), packet.payload.end());
   if (fields.present[id::start]) {
     const Time start = fields.signed_time(id::start);
@@ -216,8 +232,8 @@ bool parse_record_fields(ByteView tag, Packet& packet) {
 
 void parse_standard_tag(std::uint16_t tag, ByteView value, Packet& packet) {
   if (tag == pdu_tag::dissector) {
-    const std::string_view name(reinterpret_cast<const char*>(value.data()), value.size());
-    packet.dissector = name.substr(0, name.find('\0'));
+    const std::size_t length = std::ranges::find(value, 0) - value.begin();
+    packet.dissector = {reinterpret_cast<const char*>(value.data()), length};
   }
   if (value.size() != 4 || word_at(value, 0) != 0) return;
   const std::uint16_t number = word_at(value, 2);

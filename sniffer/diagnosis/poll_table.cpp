@@ -12,7 +12,7 @@ constexpr std::size_t most_sampled_polls = 16;
 
 void PollTable::Rhythm::add(Time time, std::uint64_t in_stretch) {
   if (last && stretch == in_stretch && time > *last) {
-    total_ms += to_ms(time - *last);
+    total += time - *last;
     ++intervals;
   }
   last = time;
@@ -21,7 +21,7 @@ void PollTable::Rhythm::add(Time time, std::uint64_t in_stretch) {
 
 std::optional<Duration> PollTable::Rhythm::mean() const {
   if (intervals == 0) return std::nullopt;
-  return from_ms(total_ms / static_cast<double>(intervals));
+  return std::chrono::round<Duration>(total / static_cast<double>(intervals));
 }
 
 // Masters go round a list, so the search starts where the last one ended.

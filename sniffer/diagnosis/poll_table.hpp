@@ -22,7 +22,7 @@ class PollTable {
     std::optional<Time> last;
     std::uint64_t stretch = 0;
     std::uint64_t intervals = 0;
-    double total_ms = 0;
+    std::chrono::duration<double, std::nano> total{};
 
     void add(Time time, std::uint64_t in_stretch);
     std::optional<Duration> mean() const;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <unordered_map>
 
 #include "dissectors/devices/assignment.hpp"
 #include "sniffer/diagnosis/damage.hpp"
@@ -35,7 +34,8 @@ struct Harms {
 
 // One distinct request.
 struct Poll {
-  Bytes request;  // Empty in the entry that stands for all those that found no room.
+  std::uint64_t key = 0;  // Of its unit, function and range.
+  Bytes request;          // Empty in the entry that stands for all those that found no room.
   std::uint64_t asked = 0;
   std::uint64_t answered = 0;
   Tally silent;

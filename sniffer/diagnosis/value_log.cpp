@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "dissectors/record/wording.hpp"
 
@@ -30,18 +31,16 @@ bool ValueLog::adopt(Device& device, const DeviceMap& map) {
   return true;
 }
 
-ValueLog::Track* ValueLog::track_of(Device& device, const Register& source) {
-  auto& track = device.tracks[&source - device.map->registers.data()];
-  if (track) return track.get();
+std::unique_ptr<ValueLog::Track> ValueLog::new_track(Device& device, const Register& source) {
   if (values_ == most_values) {
     device.left_out = true;
     return nullptr;
   }
-  track = std::make_unique<Track>();
+  auto track = std::make_unique<Track>();
   track->has_trend = !source.is_text() && !source.secret && trends_ < most_trends;
   ++values_;
   if (track->has_trend) ++trends_;
-  return track.get();
+  return track;
 }
 
 void ValueLog::add(std::uint8_t unit, const Decoded& decoded, std::size_t slice) {
@@ -49,14 +48,17 @@ void ValueLog::add(std::uint8_t unit, const Decoded& decoded, std::size_t slice)
   if (decoded.values.empty()) return;
   if (device.map.get() != decoded.map && !adopt(device, *decoded.map)) return;
   for (const Value& value : decoded.values) {
-    Track* track = track_of(device, *value.source);
+    auto& track = device.tracks[value.source - decoded.map->registers.data()];
+    if (track == nullptr) track = new_track(device, *value.source);
     if (track == nullptr) continue;
     track->value = value;
     if (value.source->unit_from) track->unit = value.unit;
     if (!track->has_trend || !std::isfinite(value.number)) continue;
-    if (slice >= track->trend.size()) track->trend.resize(slice + 1);
-    Extremes& extremes = track->trend[slice];
-    extremes = {std::min(extremes.least, value.number), std::max(extremes.most, value.number)};
+    if (slice > track->earlier.size()) {
+      track->earlier.push_back(std::exchange(track->latest, {}));
+      track->earlier.resize(slice);
+    }
+    track->latest = track->latest.with({value.number, value.number});
   }
 }
 
@@ -64,12 +66,11 @@ void ValueLog::merge_slices() {
   for (Device& device : devices_) {
     for (const auto& track : device.tracks) {
       if (!track) continue;
-      auto& trend = track->trend;
-      for (std::size_t i = 0; i < trend.size(); i += 2) {
-        const Extremes next = i + 1 < trend.size() ? trend[i + 1] : Extremes{};
-        trend[i / 2] = {std::min(trend[i].least, next.least), std::max(trend[i].most, next.most)};
-      }
-      trend.resize((trend.size() + 1) / 2);
+      auto& trend = track->earlier;
+      if (trend.size() % 2 != 0) track->latest = track->latest.with(trend.back());
+      for (std::size_t i = 0; i < trend.size() / 2; ++i)
+        trend[i] = trend[2 * i].with(trend[2 * i + 1]);
+      trend.resize(trend.size() / 2);
     }
   }
 }
@@ -97,12 +98,13 @@ void ValueLog::report(const BusSummary& bus, UnitSummary& unit) const {
     last.shown = shown.view();
     if (value.is_text) last.text = value.text;
     if (!value.is_text && std::isfinite(value.number)) last.number = value.number;
-    last.trend.reserve(track->trend.size());
-    Time time = bus.start;
-    for (const Extremes& extremes : track->trend) {
+    last.trend.reserve(track->earlier.size() + 1);
+    for (std::size_t slice = 0; slice <= track->earlier.size(); ++slice) {
+      const Extremes& extremes =
+          slice < track->earlier.size() ? track->earlier[slice] : track->latest;
+      const Time time = bus.start + bus.slice_length * static_cast<std::int64_t>(slice);
       if (extremes.least <= extremes.most)
         last.trend.push_back({time, extremes.least, extremes.most});
-      time += bus.slice_length;
     }
   }
 }

@@ -1,6 +1,7 @@
 // The last value of each register that was read, and its course over the capture.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 #include "dissectors/devices/assignment.hpp"
@@ -30,13 +31,18 @@ class ValueLog {
   struct Extremes {
     double least = std::numeric_limits<double>::infinity();
     double most = -std::numeric_limits<double>::infinity();
+
+    Extremes with(const Extremes& other) const {
+      return {std::min(least, other.least), std::max(most, other.most)};
+    }
   };
 
   struct Track {
     Value value;  // Its views and its source are stale.
-    std::string unit;
     bool has_trend = false;
-    std::vector<Extremes> trend;  // By slice.
+    Extremes latest;  // Of the slice after `earlier`. Here it is in the cache along with the value.
+    std::vector<Extremes> earlier;  // By slice.
+    std::string unit;
   };
 
   struct Device {
@@ -46,7 +52,7 @@ class ValueLog {
   };
 
   bool adopt(Device& device, const DeviceMap& map);
-  Track* track_of(Device& device, const Register& source);
+  std::unique_ptr<Track> new_track(Device& device, const Register& source);
 
   std::vector<std::shared_ptr<const DeviceMap>> maps_;
   std::array<Device, 256> devices_;

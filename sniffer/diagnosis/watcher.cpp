@@ -44,12 +44,17 @@ Poll& Watcher::poll_of(const Record& request) {
   const std::uint64_t key = std::uint64_t{word_at(request.bytes, 0)} << 32 |
                             std::uint64_t{range.address} << 16 | range.count;
   auto& polls = unit(request.unit()).polls;
-  if (const auto found = poll_index_.find(key); found != poll_index_.end())
-    return polls[found->second];
-  if (polls.size() > most_polls_of_unit || poll_index_.size() >= most_polls) return polls.front();
+  // Masters go round a list, so the search starts where the last one ended.
+  std::size_t& at = last_polls_[request.unit()];
+  for (std::size_t tried = 1, next = at; tried < polls.size(); ++tried) {
+    if (++next == polls.size()) next = 1;
+    if (polls[next].key == key) return polls[at = next];
+  }
+  if (polls.size() > most_polls_of_unit || poll_count_ == most_polls) return polls.front();
   if (known_requests_.size() < most_known_requests) known_requests_.push_back(request.bytes);
-  poll_index_[key] = polls.size();
-  return polls.emplace_back(Poll{.request = request.bytes});
+  ++poll_count_;
+  at = polls.size();
+  return polls.emplace_back(Poll{.key = key, .request = request.bytes});
 }
 
 void Watcher::note(Tally& tally, const Record& record) {

@@ -50,7 +50,8 @@ class Watcher {
 
   Symptoms seen_;
   std::array<UnitSymptoms*, 256> units_{};
-  std::unordered_map<std::uint64_t, std::size_t> poll_index_;
+  std::array<std::size_t, 256> last_polls_{};  // By unit.
+  std::size_t poll_count_ = 0;
   std::vector<Bytes> known_requests_;
   std::array<Record, 2> before_;  // The last intact frames, by their count.
   std::size_t exhibit_room_ = 4000;

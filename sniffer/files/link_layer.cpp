@@ -44,7 +44,7 @@ bool is_serial_link_type(std::uint16_t link_type) {
          link_type == exported_pdu_link_type;
 }
 
-void LinkLayer::deliver(std::uint16_t link_type, Read read, bool snapped) {
+void LinkLayer::deliver(std::uint16_t link_type, Read& read, bool snapped) {
   if (snapped) warn(Trouble::snapped);
   if (link_type == rtac_link_type) unwrap_rtac(read);
   if (link_type == exported_pdu_link_type) unwrap_exported_pdu(read, snapped);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bitset>
+#include <boost/endian/conversion.hpp>
 
 #include "sniffer/files/capture.hpp"
 
@@ -14,19 +15,16 @@ inline constexpr std::size_t longest_captured_packet = 4 << 20;
 struct FileByteOrder {
   bool big_endian = false;
 
-  std::uint16_t u16(ByteView bytes, std::size_t at) const {
-    return big_endian ? word_at(bytes, at)
-                      : static_cast<std::uint16_t>(bytes[at + 1] << 8 | bytes[at]);
-  }
-  std::uint32_t u32(ByteView bytes, std::size_t at) const {
-    const std::uint32_t first = u16(bytes, at);
-    const std::uint32_t second = u16(bytes, at + 2);
-    return big_endian ? first << 16 | second : second << 16 | first;
-  }
-  std::uint64_t u64(ByteView bytes, std::size_t at) const {
-    const std::uint64_t first = u32(bytes, at);
-    const std::uint64_t second = u32(bytes, at + 4);
-    return big_endian ? first << 32 | second : second << 32 | first;
+  std::uint16_t u16(ByteView bytes, std::size_t at) const { return load<std::uint16_t>(bytes, at); }
+  std::uint32_t u32(ByteView bytes, std::size_t at) const { return load<std::uint32_t>(bytes, at); }
+  std::uint64_t u64(ByteView bytes, std::size_t at) const { return load<std::uint64_t>(bytes, at); }
+
+  template <typename Number>
+  Number load(ByteView bytes, std::size_t at) const {
+    using boost::endian::endian_load, boost::endian::order;
+    const std::uint8_t* first = bytes.subspan(at, sizeof(Number)).data();
+    return big_endian ? endian_load<Number, sizeof(Number), order::big>(first)
+                      : endian_load<Number, sizeof(Number), order::little>(first);
   }
 };
 
@@ -46,8 +44,9 @@ class LinkLayer {
 
   LinkLayer(Input& input, CaptureSink& sink) : input_(input), sink_(sink) {}
 
-  // `read` holds a whole packet of a serial link type, and what its container says of it.
-  void deliver(std::uint16_t link_type, Read read, bool snapped);
+  // `read` holds a whole packet of a serial link type, and what its container says of it. It is
+  // used up.
+  void deliver(std::uint16_t link_type, Read& read, bool snapped);
 
   // Warns at the first trouble of each kind.
   void warn(Trouble trouble);

@@ -42,9 +42,8 @@ bool read_pcap_packet(Input& input, const PcapVariant& variant, std::uint16_t li
     return false;
   }
   const Time time = std::chrono::seconds(order.u32(bytes, 0)) + order.u32(bytes, 4) * tick;
-  link.deliver(link_type,
-               {.bytes = bytes.subspan(header_length, length), .time = time, .coarseness = tick},
-               order.u32(bytes, 12) > length);
+  Read read{.bytes = bytes.subspan(header_length, length), .time = time, .coarseness = tick};
+  link.deliver(link_type, read, order.u32(bytes, 12) > length);
   return input.skip(header_length + length);
 }
 

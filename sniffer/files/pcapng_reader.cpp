@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "dissectors/text/error.hpp"
 #include "sniffer/files/link_layer.hpp"
@@ -15,24 +16,27 @@ struct PcapngInterface {
   std::uint8_t preferred_channel = 0;
   std::optional<std::uint8_t> channel;  // Given at its first packet.
   long double tick_ns = 1000;
-  std::int64_t whole_tick_ns = 1000;  // 0 if a tick is no whole number of nanoseconds.
+  Duration tick{1000};                                  // Rounded down.
+  std::uint64_t most_plain_ticks = latest_time / tick;  // 0 if a tick is no whole nanoseconds.
   std::int64_t offset_seconds = 0;
 
   // A negative power of ten or, with the top bit set, of two.
   void set_resolution(std::uint8_t code) {
     tick_ns = 1e9L;
     for (int i = 0; i < (code & 0x7F); ++i) tick_ns /= code >= 0x80 ? 2 : 10;
-    whole_tick_ns = code <= 9 ? static_cast<std::int64_t>(tick_ns) : 0;
+    tick = Duration(static_cast<std::int64_t>(tick_ns));
+    most_plain_ticks = code <= 9 ? latest_time / tick : 0;
   }
 
   std::optional<Time> time_of(std::uint64_t ticks) const {
+    const bool plain = ticks <= most_plain_ticks;
+    if (plain && offset_seconds == 0) return tick * static_cast<std::int64_t>(ticks);
     const auto latest = static_cast<long double>(latest_time.count());
     const long double since = static_cast<long double>(ticks) * tick_ns;
     const long double total = since + static_cast<long double>(offset_seconds) * 1e9L;
     if (since > latest || total > latest || total < -longest_duration.count()) return std::nullopt;
-    const std::int64_t ns =
-        whole_tick_ns > 0 ? static_cast<std::int64_t>(ticks) * whole_tick_ns : std::llround(since);
-    return Time(ns) + std::chrono::seconds(offset_seconds);
+    return (plain ? tick * static_cast<std::int64_t>(ticks) : Time(std::llround(since))) +
+           std::chrono::seconds(offset_seconds);
   }
 };
 
@@ -140,10 +144,12 @@ class PcapngReader {
     if (interface_id >= interfaces_.size() || length > body.size() - 20) return false;
     PcapngInterface& source = interfaces_[interface_id];
     const std::uint64_t ticks = std::uint64_t{order_.u32(body, 4)} << 32 | order_.u32(body, 8);
-    Read read{.bytes = body.subspan(20, length),
-              .time = source.time_of(ticks),
-              .coarseness = Duration(static_cast<std::int64_t>(source.tick_ns))};
-    if (!read.time) link_.warn(LinkLayer::Trouble::bad_time);
+    Read read{.bytes = body.subspan(20, length), .coarseness = source.tick};
+    if (const auto time = source.time_of(ticks)) {
+      read.time = *time;
+    } else {
+      link_.warn(LinkLayer::Trouble::bad_time);
+    }
     const ByteView options = body.subspan(20 + pcapng::padded(length));
     for_each_option(options, [&](std::uint16_t code, ByteView value) {
       if (code == pcapng::flags_option && value.size() == 4) {
@@ -164,21 +170,25 @@ class PcapngReader {
     const std::size_t whole = order_.u32(body, 0);
     std::size_t length = std::min(whole, body.size() - 4);
     if (source.snap_length > 0) length = std::min<std::size_t>(length, source.snap_length);
-    deliver(source, {.bytes = body.subspan(4, length)}, whole > length);
+    Read read{.bytes = body.subspan(4, length)};
+    deliver(source, read, whole > length);
     return true;
   }
 
-  void deliver(PcapngInterface& source, Read read, bool snapped) {
+  std::optional<std::uint8_t> take_channel(std::uint8_t preferred) {
+    for (const int channel : {int{preferred}, 1 - preferred}) {
+      if (!std::exchange(channel_taken_[channel], true)) return static_cast<std::uint8_t>(channel);
+    }
+    return std::nullopt;
+  }
+
+  void deliver(PcapngInterface& source, Read& read, bool snapped) {
     if (!is_serial_link_type(source.link_type)) {
       if (!any_serial_) link_.refuse(source.link_type);
       link_.warn(LinkLayer::Trouble::other_link_type);
       return;
     }
-    for (const int channel : {int{source.preferred_channel}, 1 - source.preferred_channel}) {
-      if (source.channel || channel_taken_[channel]) continue;
-      source.channel = static_cast<std::uint8_t>(channel);
-      channel_taken_[channel] = true;
-    }
+    if (!source.channel) source.channel = take_channel(source.preferred_channel);
     if (!source.channel) {
       link_.warn(LinkLayer::Trouble::third_interface);
       return;
