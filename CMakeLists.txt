@@ -4,6 +4,9 @@ project(rtuscope VERSION 1.0.0 LANGUAGES CXX
 
 option(RTUSCOPE_TESTS "Build the tests and benchmarks" OFF)
 option(RTUSCOPE_WERROR "Treat compiler warnings as errors" OFF)
+# Parsing headers takes most of the time of a build, and a unity build does it once for many files.
+option(CMAKE_UNITY_BUILD "Compile the sources in batches" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 24 CACHE STRING "Sources in a batch")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

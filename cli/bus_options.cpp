@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <map>
 
+#include "dissectors/devices/adoption.hpp"
 #include "dissectors/text/error.hpp"
 #include "dissectors/text/words.hpp"
 #include "sniffer/line/file.hpp"
@@ -115,9 +116,11 @@ Options rotation_options() {
 }
 
 BusOptions parse_bus_options(const Arguments& arguments) {
-  return {.line = parse_line_options(arguments),
-          .echo = static_cast<EchoMode>(arguments.choice("echo", {"auto", "yes", "no"})),
-          .devices = parse_assignments(arguments.all("device"))};
+  BusOptions bus{.line = parse_line_options(arguments),
+                 .echo = static_cast<EchoMode>(arguments.choice("echo", {"auto", "yes", "no"})),
+                 .devices = parse_assignments(arguments.all("device"))};
+  if (arguments.has("write")) tell_of_unstored_maps(bus.devices);
+  return bus;
 }
 
 ReadOptions parse_reading_options(const Arguments& arguments) {
@@ -151,6 +154,11 @@ std::unique_ptr<Recorder> open_recorder(const Arguments& arguments) {
     }
   }
   return std::make_unique<Recorder>(*path, arguments.has("force"), rotation);
+}
+
+void tell_of_unstored_maps(const std::vector<Assignment>& devices) {
+  if (packet_holds(stored_devices(devices))) return;
+  tell("the maps are too large to go into the capture; keep their files, and give -d to read it");
 }
 
 void tell_dropped_bytes(std::uint64_t count) {

@@ -22,6 +22,9 @@ std::optional<std::string> output_path(const Arguments& arguments, std::string_v
 // Opens the capture that --write and the rotation options ask for. Null without --write.
 std::unique_ptr<Recorder> open_recorder(const Arguments& arguments);
 
+// Says so, if a capture has no room for these devices' maps.
+void tell_of_unstored_maps(const std::vector<Assignment>& devices);
+
 // Says so, if a live run has dropped any bytes.
 void tell_dropped_bytes(std::uint64_t count);
 

@@ -27,6 +27,7 @@ class MasterCapture : public Observer {
  public:
   MasterCapture(const std::string& path, bool force, BusOptions bus)
       : bus_(std::move(bus)), writer_(path, force), interpreter_(bus_, *this) {
+    tell_of_unstored_maps(bus_.devices);
     interpreter_.start_framing({.line = bus_.line.over(), .echo = bus_.echo, .live = true});
   }
 

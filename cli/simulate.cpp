@@ -75,6 +75,7 @@ void write_simulation(const Arguments& arguments, const Scenario& scenario) {
     content = counted(record_reads(scenario, *duration, file), "read");
   } else {
     PcapngWriter writer(path, arguments.has("force"));
+    tell_of_unstored_maps(scenario.devices);
     content = counted(record_bus(scenario, *duration, writer), "record");
   }
   tell(fmt::format("wrote {} to {}", content, path == "-" ? "standard output" : path));

@@ -6,6 +6,13 @@
 
 namespace rtuscope {
 
+std::vector<StoredDevice> stored_devices(const std::vector<Assignment>& devices) {
+  std::vector<StoredDevice> stored;
+  stored.reserve(devices.size());
+  for (const Assignment& device : devices) stored.push_back({device.spec(), device.map_text});
+  return stored;
+}
+
 std::vector<std::string> adopt_devices(Decoder& decoder, const std::vector<StoredDevice>& recorded,
                                        const std::vector<Assignment>& overruling) {
   std::vector<std::string> faults;
@@ -22,6 +29,10 @@ std::vector<std::string> adopt_devices(Decoder& decoder, const std::vector<Store
                               !given->map->moves() || given->map_text != device.map_text);
       if (!same && !overruled) decoder.assign(std::move(device));
     } catch (const Error& error) {
+      const auto replaces = [&](const Assignment& given) {
+        return stored.spec.starts_with(fmt::format("{}=", given.unit));
+      };
+      if (std::ranges::any_of(overruling, replaces)) continue;
       faults.push_back(
           fmt::format("the capture's device '{}' is left out: {}", stored.spec, error.what()));
     }

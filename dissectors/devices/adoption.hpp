@@ -6,6 +6,8 @@
 
 namespace rtuscope {
 
+std::vector<StoredDevice> stored_devices(const std::vector<Assignment>& devices);
+
 // Returns a message for each device that had to be left out.
 std::vector<std::string> adopt_devices(Decoder& decoder, const std::vector<StoredDevice>& recorded,
                                        const std::vector<Assignment>& overruling);

@@ -165,7 +165,7 @@ Assignment restore_assignment(std::string_view spec, std::string_view map_text) 
     return assignment;
   }
   const BuiltInMap* map = find_built_in(assignment.model);
-  if (map == nullptr) throw unknown_model_error(assignment.model);
+  if (map == nullptr) throw Error("its map is neither built in nor stored; give it with -d");
   attach_built_in(assignment, *map);
   return assignment;
 }

@@ -109,7 +109,7 @@ void append_record_fields(Bytes& out, const Record& record, const LineSettings& 
   put(record_field::stop_bits, line.stop_bits);
 }
 
-void append_device_tags(Bytes& out, const std::vector<StoredDevice>& devices) {
+Bytes device_fields_of(const std::vector<StoredDevice>& devices) {
   Bytes fields;
   for (auto device = devices.begin(); device != devices.end(); ++device) {
     append_text_field(fields, device_field::spec, device->spec);
@@ -123,6 +123,11 @@ void append_device_tags(Bytes& out, const std::vector<StoredDevice>& devices) {
       append_text_field(fields, device_field::map_text, device->map_text);
     }
   }
+  return fields;
+}
+
+void append_device_tags(Bytes& out, const std::vector<StoredDevice>& devices) {
+  const Bytes fields = device_fields_of(devices);
   ByteView rest = fields;
   do {
     const ByteView part = rest.first(std::min(rest.size(), longest_pdu_tag));
@@ -258,6 +263,11 @@ void append_packet(Bytes& out, const Record& record, const LineSettings& line,
   if (devices != nullptr) append_device_tags(out, *devices);
   append_pdu_tag(out, pdu_tag::end, [] {});
   out.insert(out.end(), record.bytes.begin(), record.bytes.end());
+}
+
+bool packet_holds(const std::vector<StoredDevice>& devices) {
+  std::vector<StoredDevice> held;
+  return parse_device_fields(device_fields_of(devices), held) && held == devices;
 }
 
 void parse_packet(ByteView bytes, Packet& packet) {

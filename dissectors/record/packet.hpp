@@ -33,6 +33,9 @@ struct CaptureContext {
 void append_packet(Bytes& out, const Record& record, const LineSettings& line,
                    const std::vector<StoredDevice>* devices = nullptr);
 
+// False if their maps are too large, so that some go in by their path alone.
+bool packet_holds(const std::vector<StoredDevice>& devices);
+
 enum class PacketOrigin : std::uint8_t {
   ours,
   foreign,  // From another tool.

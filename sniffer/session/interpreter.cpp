@@ -41,11 +41,7 @@ void Interpreter::take(Record& record) {
 
   if (told_revision_ != decoder_.revision()) {
     told_revision_ = decoder_.revision();
-    CaptureContext context{.line = line_};
-    for (const Assignment& device : decoder_.assignments()) {
-      context.devices.push_back({device.spec(), device.map_text});
-    }
-    observer_.on_context(context, decoder_);
+    observer_.on_context({line_, stored_devices(decoder_.assignments())}, decoder_);
   }
   decoder_.decode(record, decoded_);
   observer_.on_record(record, decoded_);

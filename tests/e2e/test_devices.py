@@ -35,3 +35,13 @@ def test_a_faulty_map_is_refused_with_file_and_line(rtuscope, tmp_path):
     path = tmp_path / "meter.toml"
     path.write_text('version = 1\n[[register]]\nname = "a"\nadress = 1\n')
     assert f"{path}:4: unknown key 'adress'" in rtuscope("devices", path, status=2).stderr
+
+
+def test_a_map_too_large_for_a_capture_is_told_of_and_can_be_given_again(rtuscope, tmp_path):
+    path, capture = tmp_path / "meter.toml", tmp_path / "bus.pcapng"
+    path.write_text(EXAMPLES[0].read_text() + "# Padding.\n" * 20_000)
+    written = rtuscope("simulate", "-d", f"1={path}", "--master", "--duration", "1", "-w", capture)
+    assert "too large to go into the capture" in written.stderr
+    assert "give it with -d" in rtuscope("decode", capture).stderr
+    again = rtuscope("decode", capture, "-d", f"1={path}")
+    assert "voltage 2" in again.stdout and again.stderr == ""

@@ -4,8 +4,10 @@
 
 #include <cmath>
 
+#include "cli/output/html_charts.hpp"
 #include "conformance/checks/report.hpp"
 #include "dissectors/modbus/crc.hpp"
+#include "dissectors/record/packet.hpp"
 #include "sniffer/diagnosis/diagnosis.hpp"
 
 namespace rtuscope {
@@ -67,6 +69,18 @@ TEST(HtmlReport, DrawsNeitherSecretsNorWhatIsNoNumber) {
   EXPECT_TRUE(page_has(page, "pin <b>**</b>"));
   EXPECT_FALSE(page_has(page, "4711"));
   EXPECT_FALSE(page_has(page, "class=\"band\""));
+}
+
+// The undefined-behaviour sanitizer watches the sums.
+TEST(HtmlReport, DrawsATimelineForTheLongestCycleThatACaptureCanClaim) {
+  const auto timeline = [](Duration cycle) {
+    const Diagnosis diagnosis{
+        .bus = {.timed = true, .end = seconds(240), .slice_length = seconds(1), .cycle = cycle},
+        .units = {{.unit = 1, .timeline = std::vector(240, Slice{2, 1, 1})}}};
+    return html::timeline_chart(diagnosis.units, diagnosis);
+  };
+  EXPECT_EQ(timeline(latest_time), timeline(seconds(240)));
+  EXPECT_NE(timeline(latest_time), timeline(seconds(1)));
 }
 
 TEST(HtmlReport, MasksTheValueAndTheCrcOfASecretTrial) {
