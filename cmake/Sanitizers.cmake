@@ -21,5 +21,5 @@ if(RTUSCOPE_SANITIZE)
 endif()
 
 if(RTUSCOPE_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  add_compile_options(-O2 -fsanitize=fuzzer-no-link)
 endif()

@@ -184,14 +184,17 @@ struct RecordFields {
   bool in_range() const {
     namespace id = record_field;
     const auto longest = static_cast<std::uint64_t>(longest_duration.count());
+    // A record is dated back from its stamps, and the clock may be set between its bytes.
+    constexpr Time first = -2 * longest_duration;
+    constexpr Time last = latest_time + longest_duration;
     const Time start = signed_time(id::start);
     return present[id::kind] && value[id::kind] <= static_cast<std::uint64_t>(Kind::noise) &&
-           value[id::channel] <= 1 && value[id::side] <= 2 && start >= -longest_duration &&
-           start <= latest_time && value[id::span] <= longest &&
-           value[id::uncertainty] <= longest && value[id::response] <= longest &&
-           value[id::response_uncertainty] <= longest && value[id::address] <= 0xFFFF &&
-           value[id::count] <= 0xFFFF && value[id::baud] >= 1 && value[id::baud] <= 1'000'000'000 &&
-           value[id::parity] <= 2 && value[id::stop_bits] >= 1 && value[id::stop_bits] <= 2;
+           value[id::channel] <= 1 && value[id::side] <= 2 && start >= first && start <= last &&
+           signed_time(id::span) <= last - start && value[id::uncertainty] <= longest &&
+           value[id::response] <= longest && value[id::response_uncertainty] <= longest &&
+           value[id::address] <= 0xFFFF && value[id::count] <= 0xFFFF && value[id::baud] >= 1 &&
+           value[id::baud] <= 1'000'000'000 && value[id::parity] <= 2 &&
+           value[id::stop_bits] >= 1 && value[id::stop_bits] <= 2;
   }
 };
 
@@ -221,7 +224,8 @@ bool parse_record_fields(ByteView tag, Packet& packet) {
   record.bytes.assign(packet.payload.begin(), packet.payload.end());
   if (fields.present[id::start]) {
     const Time start = fields.signed_time(id::start);
-    record.timing = {start, start + fields.signed_time(id::span), Duration(value[id::uncertainty])};
+    record.timing = {start, start + std::max(fields.signed_time(id::span), Duration{}),
+                     Duration(value[id::uncertainty])};
   }
   if (fields.present[id::address]) {
     record.range = {static_cast<std::uint16_t>(value[id::address]),

@@ -8,7 +8,7 @@ from pathlib import Path
 from measure import PROGRAM, cost, finish, report
 
 DEVICES = "-d 1=ipl144 -d 2=cpl101 -d 3=ipl50l -d 4=95b200 -d 5=lcc,base=1000".split()
-FAULTS = "--fault broadcasts --fault 2=bad-request --fault 3=drop-every=50 --fault 4=crc-errors=5".split()
+FAULTS = "--fault broadcasts --fault 2=missing-block --fault 3=drop-every=50 --fault 4=crc-errors=5".split()
 # The command, whether it has the maps, and how many times as fast as tshark it is to be.
 JOBS = (("decode", False, 10), ("decode", True, 5), ("diagnose", False, 20), ("diagnose", True, 20))
 

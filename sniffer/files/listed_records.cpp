@@ -17,6 +17,11 @@ using KeyLookup = std::function<std::string_view(std::string_view key)>;
 
 // Seconds, or milliseconds, with every digit: a double is too short for nanoseconds since 1970.
 std::optional<Duration> listed_time(std::string_view text, Duration unit) {
+  // A capture whose first stamp is 0 begins a few characters before that.
+  if (text.starts_with('-') && !text.starts_with("--") && unit == std::chrono::seconds(1)) {
+    const auto time = listed_time(text.substr(1), unit);
+    return time && *time <= longest_duration ? std::optional(-*time) : std::nullopt;
+  }
   const std::size_t mark = std::min(text.find_first_of(".,"), text.size());
   const auto whole = parse_integer(text.substr(0, mark));
   const auto part = parse_number(fmt::format("0{}", text.substr(mark)));

@@ -143,8 +143,9 @@ void Framer::add_timing(std::span<const Arrival> reads, std::uint64_t end) {
   if (follows && timing.start < previous_->start &&
       previous_->start - timing.start <= timing.uncertainty) {
     timing.start = previous_->start;
-    timing.end = std::max(timing.end, timing.start);
   }
+  // The clock may also have been set back between its bytes.
+  timing.end = std::max(timing.end, timing.start);
   record_.timing = timing;
 }
 

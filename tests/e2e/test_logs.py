@@ -151,6 +151,14 @@ def test_our_own_listing_reads_back(rtuscope, decode, form):
     assert decode("-", "-d", "1=ipl144", "-d", "2=cpl101", input=listing) == decode(capture)
 
 
+@pytest.mark.parametrize("form", ["jsonl", "csv"])
+def test_a_listing_that_begins_before_zero_reads_back(rtuscope, decode, form):
+    log = "".join(f"{n / 10:.6f} {data.hex(' ')}\n" for n, (_, data) in enumerate(TALK)).encode()
+    direct = decode("-", "--baud", "1200", input=log)
+    assert direct[0]["time"] == pytest.approx(-8 * 10 / 1200, abs=1e-6)
+    assert decode("-", input=rtuscope("decode", "-", "--baud", "1200", "--format", form, input=log).output) == direct
+
+
 def test_a_received_request_is_an_echo_and_coarse_times_say_so(decode):
     ask, answer = (data.hex(" ") for _, data in TALK[:2])
     records = decode("-", input=f"10:00:00 TX {ask}\n10:00:00 RX {ask}\n10:00:01 RX {answer}\n".encode())

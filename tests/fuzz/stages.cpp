@@ -54,9 +54,8 @@ void EveryOutput::on_record(const Record& record, const Decoded& decoded) {
   packet_.clear();
   append_packet(packet_, record, settings_);
   parse_packet(packet_, parsed_);
-  require(parsed_.origin == PacketOrigin::ours && parsed_.record.bytes == record.bytes &&
-              parsed_.record.kind == record.kind,
-          "a record that is written can be read");
+  require(parsed_.origin == PacketOrigin::ours && parsed_.record == record,
+          "a record that is written reads back the same");
 
   Diagnoser::on_record(record, decoded);
 }

@@ -257,6 +257,22 @@ TEST_F(PipelineTest, AClockSetBackInsideAFrameTeachesNothingAboutTheAdapter) {
   EXPECT_LT(records[1].timing.value().uncertainty, 20ms);
 }
 
+TEST_F(PipelineTest, ARecordWithAStepOfYearsInsideEndsAfterItStartsAndCanBeStored) {
+  const Duration step = std::chrono::years(56);
+  wire(1s, ask_two);
+  wire(step, {0});
+  wire(-step, {0, 0});
+  ASSERT_THAT(finish(), ElementsAre(request, noise));
+  for (const Record& record : records) {
+    EXPECT_GE(record.timing.value().end, record.timing.value().start);
+    Bytes bytes;
+    append_packet(bytes, record, line);
+    Packet packet;
+    parse_packet(bytes, packet);
+    EXPECT_TRUE(packet.origin == PacketOrigin::ours && packet.record == record);
+  }
+}
+
 TEST_F(PipelineTest, AStepOfYearsBeforeAReplyGivesNoResponseTime) {
   const Duration step = std::chrono::years(56);
   batch(1s, ask_two);
