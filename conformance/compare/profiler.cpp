@@ -1,6 +1,9 @@
 #include "conformance/compare/profiler.hpp"
 
+#include <algorithm>
+
 #include "dissectors/modbus/pairing.hpp"
+#include "dissectors/record/packet.hpp"
 
 namespace rtuscope {
 namespace {
@@ -45,7 +48,8 @@ void Profiler::add_request(const Record& record) {
     }
   }
   const auto pause = pause_between(last_, record.timing);
-  if (pause && last_was_reply_) idle_ += pause->length;
+  if (pause && last_was_reply_)
+    idle_ = std::clamp(idle_ + pause->length, -longest_duration, longest_duration);
   if (Need* need = need_of(record)) {
     ++need->asked;
     if (pause && last_was_reply_) need->pauses.add(pause->length);

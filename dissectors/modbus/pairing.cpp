@@ -72,8 +72,11 @@ Notes mismatches(const Record& request, const Record& reply) {
 std::optional<Pause> pause_between(const std::optional<Timing>& before,
                                    const std::optional<Timing>& later) {
   if (!before || !later) return std::nullopt;
+  // A step of the clock can make decades of it, and those would overflow in any sum.
+  constexpr Duration longest = std::chrono::weeks(4);
   // Both times can only be late, so their errors do not add up.
-  return Pause{later->start - before->end, std::max(before->uncertainty, later->uncertainty)};
+  return Pause{std::clamp(later->start - before->end, -longest, longest),
+               std::max(before->uncertainty, later->uncertainty)};
 }
 
 void Pairer::pair(Record& record, const Record* following) {

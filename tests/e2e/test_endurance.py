@@ -333,6 +333,7 @@ def test_an_unplugged_link_is_blamed_on_no_device(start, make_pty, rtuscope):
     assert [finding["id"] for finding in findings] == ["capture-gaps"]
 
 
+@pytest.mark.slow
 def test_the_documented_unit_is_valid(tool, tmp_path):
     unit = re.search(r"```ini\n(.*?)```", (ROOT / "docs/long-runs.md").read_text(), re.S)[1]
     (tmp_path / "bus.service").write_text(unit.replace("/usr/bin/rtuscope", str(PROGRAM)))

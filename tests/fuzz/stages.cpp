@@ -7,6 +7,8 @@
 #include "cli/output/diagnosis_json.hpp"
 #include "cli/output/diagnosis_text.hpp"
 #include "cli/output/html_report.hpp"
+#include "conformance/compare/candidate.hpp"
+#include "conformance/compare/comparison.hpp"
 #include "dissectors/modbus/crc.hpp"
 #include "dissectors/text/error.hpp"
 #include "sniffer/session/replay.hpp"
@@ -57,11 +59,42 @@ void EveryOutput::on_record(const Record& record, const Decoded& decoded) {
   require(parsed_.origin == PacketOrigin::ours && parsed_.record == record,
           "a record that is written reads back the same");
 
+  profiler_.add(record);
+  draft_.take(record);
   Diagnoser::on_record(record, decoded);
+}
+
+void EveryOutput::compare_units(const Decoder& decoder) const {
+  const std::vector<std::uint8_t> units = profiler_.units();
+  if (units.empty()) return;
+  Profile old_unit = profiler_.profile(units.front());
+  const Profile new_unit = profiler_.profile(units.back());
+  require(!compare(old_unit, new_unit, Basis::capture).headline().empty(), "there is a verdict");
+  const std::vector<Assignment> devices = decoder.assignments();
+  if (const Assignment* device = decoder.find(old_unit.unit)) old_unit.device = *device;
+  if (devices.empty()) return;
+  const Profile predicted = predict(old_unit, devices[junk_bytes_ % devices.size()]);
+  require(!compare(old_unit, predicted, Basis::map).headline().empty(), "there is a verdict");
+}
+
+void EveryOutput::load_draft() const {
+  std::string text;
+  try {
+    text = draft_.text();
+  } catch (const Error&) {
+    return;  // The unit gave no data.
+  }
+  try {
+    restore_assignment("1=draft.toml", text);
+  } catch (const Error& refusal) {
+    require(false, refusal.what());
+  }
 }
 
 void EveryOutput::on_end(const LineSettings& line, const Decoder& decoder) {
   Diagnoser::on_end(line, decoder);
+  compare_units(decoder);
+  load_draft();
   // Explaining garbage is a search that takes as long as a thousand other inputs, so few get it.
   const Bytes& bytes = heard_[0];
   if (junk_bytes_ >= std::min<std::size_t>(12, bytes.size() / 2) && crc_of(bytes) % 512 != 1)

@@ -1,7 +1,10 @@
-// What every fuzzer puts behind the code that it tries: the maps, the listings and the diagnosis.
+// What every fuzzer puts behind the code that it tries: the maps, the listings, the diagnosis,
+// the comparison and the draft of a map.
 #pragma once
 
 #include "cli/output/text_lines.hpp"
+#include "conformance/compare/profiler.hpp"
+#include "dissectors/devices/draft.hpp"
 #include "sniffer/diagnosis/diagnoser.hpp"
 #include "sniffer/files/capture.hpp"
 
@@ -23,6 +26,11 @@ class EveryOutput : public Diagnoser {
   const std::array<Bytes, 2>& heard() const { return heard_; }
 
  private:
+  void compare_units(const Decoder& decoder) const;
+  void load_draft() const;
+
+  Profiler profiler_;
+  MapDraft draft_{1};
   TextLines text_lines_{false, true};
   TextBuffer line_;
   TextBuffer cell_;

@@ -273,6 +273,13 @@ TEST_F(PipelineTest, ARecordWithAStepOfYearsInsideEndsAfterItStartsAndCanBeStore
   }
 }
 
+TEST_F(PipelineTest, ATimeOutAcrossAStepOfACenturyLeavesRepliesRecognised) {
+  Habits habits;
+  habits.saw_time_out(pause_between(Timing{.end = latest_time}, Timing{}).value().length);
+  EXPECT_TRUE(habits.is_reply(Pause{20ms}).yes);
+  EXPECT_FALSE(habits.is_reply(pause_between(Timing{}, Timing{.start = latest_time})).yes);
+}
+
 TEST_F(PipelineTest, AStepOfYearsBeforeAReplyGivesNoResponseTime) {
   const Duration step = std::chrono::years(56);
   batch(1s, ask_two);
