@@ -1,6 +1,8 @@
 // `rtuscope devices`: lists the built-in maps, shows and checks one, or makes one.
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "cli/commands.hpp"
 #include "cli/map_making.hpp"
 #include "cli/output/maps.hpp"
@@ -45,6 +47,9 @@ Exit run_devices(const Arguments& arguments) {
     return Exit::ok;
   }
   const Assignment model = parse_model(arguments.operands[0]);
+  // A pipe cannot be read again.
+  if (!model.map_text.empty() && std::filesystem::is_regular_file(model.model))
+    tell_of_code_page(model.model, read_map_bytes(model.model));
   if (arguments.has("source")) {
     fmt::print("{}", model.map_text.empty() ? find_built_in(model.model)->text : model.map_text);
   } else {

@@ -101,6 +101,14 @@ Options draft_options() {
   return join({{{"unit", "N", "draft: the unit to map"}}, line_options(), reading_options()});
 }
 
+void tell_of_code_page(const std::string& path, std::string_view bytes) {
+  std::string as_utf8;
+  append_as_utf8(bytes, as_utf8);
+  // Only UTF-16 has zero bytes. No other code page can be told from Windows-1252.
+  if (as_utf8 != bytes && bytes.find('\0') == std::string::npos)
+    tell(fmt::format("{} is read as Windows-1252; if names look wrong, save it as UTF-8", path));
+}
+
 Exit run_import(const Arguments& arguments) {
   if (arguments.operands.size() != 2)
     throw Error("import takes one table, as in 'rtuscope devices import registers.csv'");
@@ -108,11 +116,7 @@ Exit run_import(const Arguments& arguments) {
   const std::string& path = arguments.operands[1];
   const std::string bytes = read_table_file(path);
   const ImportedMap map = import_table(bytes, path, options);
-  std::string as_utf8;
-  append_as_utf8(bytes, as_utf8);
-  // Only UTF-16 has zero bytes. No other code page can be told from Windows-1252.
-  if (as_utf8 != bytes && bytes.find('\0') == std::string::npos)
-    tell(fmt::format("{} is read as Windows-1252; if names look wrong, save it as UTF-8", path));
+  tell_of_code_page(path, bytes);
   for (const std::string& note : map.notes) tell(note);
   fmt::print("{}", map.text);
   return Exit::ok;

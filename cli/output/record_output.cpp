@@ -17,6 +17,8 @@ RecordOutput::RecordOutput(const Arguments& arguments, Keep keep)
 
 void RecordOutput::on_record(const Record& record, const Decoded& decoded) {
   ++counts_[static_cast<std::size_t>(record.kind)];
+  last_intact_ = record.intact();
+  if (!first_intact_) first_intact_ = last_intact_;
   gaps_ += record.notes.has(Note::after_gap) ? 1 : 0;
   overruns_ += record.notes.has(Note::overrun) ? 1 : 0;
   if (writer_ && (keep_ == Keep::everything || listing_.selects(record))) writer_->write(record);
@@ -62,6 +64,8 @@ std::string RecordOutput::summary() const {
     if (!text.empty()) text += ", ";
     text += counted(counts_[kind], nouns[kind].first, nouns[kind].second);
   }
+  if (first_intact_ == false) text += "; the first record may be a frame that the start cut";
+  if (!last_intact_) text += "; the last record may be a frame that the stop cut";
   if (gaps_ > 0) text += "; " + counted(gaps_, "gap") + " while a port was lost";
   if (overruns_ > 0) text += "; bytes were lost in " + counted(overruns_, "overrun");
   return text;

@@ -31,6 +31,8 @@ class RecordOutput : public Observer {
   bool listed_ = true;  // False when standard output carries the capture.
   std::unique_ptr<Recorder> writer_;
   std::optional<BackgroundListing> background_;  // While a live capture is written.
+  std::optional<bool> first_intact_;
+  bool last_intact_ = true;
   std::uint64_t gaps_ = 0;
   std::uint64_t overruns_ = 0;
   std::array<std::uint64_t, 6> counts_{};  // By kind.

@@ -25,26 +25,6 @@ Error unknown_model_error(std::string_view model) {
                fmt::join(names, ", "));
 }
 
-std::string read_map_file(const std::string& path) {
-  const auto close = [](std::FILE* open) { std::fclose(open); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
-  if (!file && errno == ENOENT && path.find_first_of("./\\") == std::string::npos)
-    throw unknown_model_error(path);
-  std::string bytes;
-  std::array<char, 4096> piece{};
-  while (file && bytes.size() <= largest_map_file) {
-    const std::size_t length = std::fread(piece.data(), 1, piece.size(), file.get());
-    if (length == 0) break;
-    bytes.append(piece.data(), length);
-  }
-  if (!file || std::ferror(file.get()) != 0) {
-    throw Error("cannot read the map {}: {}; check the path", path, std::strerror(errno));
-  }
-  if (bytes.size() > largest_map_file)
-    throw Error("{} is over 8 MB, too large for a map; check the path", path);
-  return decode_text(bytes);
-}
-
 // Options are taken from the end, so that a path may hold commas.
 Assignment split_model_spec(std::string_view spec) {
   Assignment parts;
@@ -126,13 +106,33 @@ std::string Assignment::spec() const {
   return fmt::format("{}={}", unit, model_spec());
 }
 
+std::string read_map_bytes(const std::string& path) {
+  const auto close = [](std::FILE* open) { std::fclose(open); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
+  if (!file && errno == ENOENT && path.find_first_of("./\\") == std::string::npos)
+    throw unknown_model_error(path);
+  std::string bytes;
+  std::array<char, 4096> piece{};
+  while (file && bytes.size() <= largest_map_file) {
+    const std::size_t length = std::fread(piece.data(), 1, piece.size(), file.get());
+    if (length == 0) break;
+    bytes.append(piece.data(), length);
+  }
+  if (!file || std::ferror(file.get()) != 0) {
+    throw Error("cannot read the map {}: {}; check the path", path, std::strerror(errno));
+  }
+  if (bytes.size() > largest_map_file)
+    throw Error("{} is over 8 MB, too large for a map; check the path", path);
+  return bytes;
+}
+
 Assignment parse_model(std::string_view spec, std::uint8_t unit) {
   Assignment assignment = split_model_spec(spec);
   assignment.unit = unit;
   if (const BuiltInMap* map = find_built_in(assignment.model)) {
     attach_built_in(assignment, *map);
   } else {
-    assignment.map_text = read_map_file(assignment.model);
+    assignment.map_text = decode_text(read_map_bytes(assignment.model));
     attach_map(assignment, assignment.map_text);
   }
   return assignment;

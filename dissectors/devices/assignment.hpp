@@ -32,4 +32,7 @@ Assignment parse_model(std::string_view spec, std::uint8_t unit = 0);
 // From a stored spec() and map_text. It opens no file, as a capture may come from anyone.
 Assignment restore_assignment(std::string_view spec, std::string_view map_text);
 
+// A map file as it was saved. Throws an Error if it cannot be read.
+std::string read_map_bytes(const std::string& path);
+
 }  // namespace rtuscope

@@ -25,14 +25,16 @@ std::size_t after_quoted(std::string_view text, std::size_t at) {
   return text.size();
 }
 
-// TOML minds the case of keys, of true and false and of 0x; people who write maps do not.
-std::string lower_outside_strings(std::string text) {
+// TOML minds the case of keys, of true and false and of 0x; people who write maps do not. Nor
+// can they see a no-break space in text copied from a web page.
+std::string eased_outside_strings(std::string text) {
   for (std::size_t at = 0; at < text.size();) {
     if (text[at] == '"' || text[at] == '\'' || text[at] == '#') {
       at = after_quoted(text, at);
       continue;
     }
     if (text[at] >= 'A' && text[at] <= 'Z') text[at] += 'a' - 'A';
+    if (text.compare(at, 2, "\u00A0") == 0) text.replace(at, 2, "  ");
     ++at;
   }
   return text;
@@ -140,7 +142,7 @@ void TomlNode::allow_only(std::string_view names) const {
 }
 
 TomlNode parse_toml(std::string_view bytes, std::string_view file) {
-  const std::string text = lower_outside_strings(decode_text(bytes));
+  const std::string text = eased_outside_strings(decode_text(bytes));
   // toml++ recurses once for each part of a dotted key, with no limit of its own.
   std::size_t dots = 0;
   for (const char c : text) {

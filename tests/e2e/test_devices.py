@@ -31,6 +31,16 @@ def test_a_map_saved_on_windows_is_the_same_map(rtuscope, tmp_path, encoding):
     assert rtuscope("devices", path).stdout == rtuscope("devices", "95b200").stdout
 
 
+def test_a_legacy_code_page_is_told_of_and_no_break_spaces_are_spaces(rtuscope, tmp_path):
+    path = tmp_path / "meter.toml"
+    text = 'version\u00a0= 1\ntitle = "Счётчик"\n[[register]]\n\u00a0name = "a"\naddress = 1\n'
+    path.write_bytes(text.encode("cp1251"))
+    assert "save it as UTF-8" in rtuscope("devices", path).stderr
+    path.write_bytes(text.encode())
+    shown = rtuscope("devices", path)
+    assert "Счётчик" in shown.stdout and shown.stderr == ""
+
+
 def test_a_faulty_map_is_refused_with_file_and_line(rtuscope, tmp_path):
     path = tmp_path / "meter.toml"
     path.write_text('version = 1\n[[register]]\nname = "a"\nadress = 1\n')

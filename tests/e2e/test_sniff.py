@@ -72,6 +72,15 @@ def test_a_fresh_terminal_neither_echoes_nor_eats_bytes(start, make_pty, how):
     assert pty.read(1, timeout=0) == b""
 
 
+@pytest.mark.parametrize("head, tail", [(b"", b""), (REPLY[3:], b""), (b"", REPLY[:5])])
+def test_the_summary_says_where_the_run_may_have_cut_a_frame(start, pty, head, tail):
+    pty.write(head + POLL + REPLY + POLL + tail)
+    sniff = start("sniff", pty.path)
+    sniff.wait_lines(3 + bool(head or tail))
+    summary = sniff.stop().stderr
+    assert ("the start cut" in summary, "the stop cut" in summary) == (bool(head), bool(tail))
+
+
 def test_a_frame_comes_through_a_pipe_with_no_more_traffic(start, pty):
     pty.write(POLL)
     sniff = start("sniff", pty.path, "--format", "jsonl", "--duration", PATIENCE, stdout=subprocess.PIPE)

@@ -244,6 +244,15 @@ TEST(Conform, TheMedianIsTheHandbooksEvenOnAHostWithHiccups) {
   EXPECT_GE(bench.report.response->samples, 30U);
 }
 
+TEST(Conform, TimesThatScatterAcrossTheLimitAreInconclusive) {
+  ConformBench bench("ipl144");
+  bench.wire.lateness = [&] { return bench.wire.sent.size() % 3 == 0 ? 0ms : 40ms; };
+  EXPECT_THAT(bench.run(), IsEmpty()) << bench.said;
+  EXPECT_EQ(bench["timing.response"].status, Status::inconclusive);
+  EXPECT_EQ(bench.report.verdict(), Verdict::inconclusive);
+  EXPECT_THAT(bench.said, HasSubstr("try again on an idle host"));
+}
+
 TEST(Conform, ACoarseAdapterFailsNoGoodDevice) {
   for (const auto kind :
        {AdapterKind::uart16550, AdapterKind::ch340, AdapterKind::ftdi, AdapterKind::server}) {
