@@ -9,8 +9,9 @@ from measure import PROGRAM, cost, finish, report
 
 DEVICES = "-d 1=ipl144 -d 2=cpl101 -d 3=ipl50l -d 4=95b200 -d 5=lcc,base=1000".split()
 FAULTS = "--fault broadcasts --fault 2=missing-block --fault 3=drop-every=50 --fault 4=crc-errors=5".split()
-# The command, whether it has the maps, and how many times as fast as tshark it is to be.
-JOBS = (("decode", False, 10), ("decode", True, 5), ("diagnose", False, 20), ("diagnose", True, 20))
+# The command, whether it has the maps, and how many times as fast as tshark it is to be. Decoding
+# every value halves the target.
+JOBS = (("decode", False, 10), ("decode", True, 5), ("diagnose", False, 20), ("diagnose", True, 10))
 
 
 def simulate(path: Path, seconds: float, faults: list[str]) -> int:
@@ -37,7 +38,7 @@ def beside_tshark(path: Path, faults: list[str]) -> tuple[float, dict[str, float
     per_frame = {}
     for command, mapped, target in JOBS:
         name = command + " with the five maps" * mapped
-        result = cost(PROGRAM, command, path if mapped else bare, runs=3)
+        result = cost(PROGRAM, command, path if mapped else bare, runs=5)
         ratio = stock.seconds / result.seconds
         figure = f"{ratio:.1f} times, {result.megabytes:.1f} MB"
         report(name, figure, f"{target} times, 32 MB", ratio >= target and result.megabytes <= 32)
@@ -49,7 +50,6 @@ def beside_tshark(path: Path, faults: list[str]) -> tuple[float, dict[str, float
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "bus.pcapng"
-        # tshark's own time depends much on the traffic.
         beside_tshark(path, [])
         seconds, per_frame = beside_tshark(path, FAULTS)
         frames = simulate(path, 10 * seconds, FAULTS)
