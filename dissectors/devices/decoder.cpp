@@ -8,15 +8,9 @@
 namespace rtuscope {
 namespace {
 
-// Whether a reply is a proper answer to the request that it is paired with.
-bool answers_its_request(const Record& reply) {
-  return reply.kind == Kind::response && reply.range && !reply.notes.has(Note::wrong_unit) &&
-         !reply.notes.has(Note::wrong_function) && !reply.notes.has(Note::wrong_content);
-}
-
 // The data of a proper answer to a read, if it is as long as the request asked.
 ByteView data_as_asked(const Record& reply) {
-  if (!answers_its_request(reply) || !reply.range) return {};
+  if (!reply.answers_its_request() || !reply.range) return {};
   const ByteView data = read_data(reply.bytes);
   if (data.empty()) return {};
   const std::size_t asked = data_length(find_function(reply.function())->table, reply.range->count);
@@ -147,7 +141,7 @@ void Decoder::decode(Record& record, Decoded& decoded) {
     if (is_slow(record)) record.notes.add(Note::slow);
     decode_values(record, target, data, place_, decoded);
   }
-  if (answers_its_request(record)) learn_from_write(record);
+  if (record.answers_its_request()) learn_from_write(record);
   if (record.kind == Kind::request && written_by(record.bytes)) {
     writes_[record.unit()].n = record.n;
     writes_[record.unit()].bytes = record.bytes;

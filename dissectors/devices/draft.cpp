@@ -143,11 +143,13 @@ void MapDraft::take(const Record& record) {
   if (!record.intact() || record.unit() != unit_) return;
   if (record.kind == Kind::request) request_ = record;
   const Function* function = find_function(record.function());
-  if (record.kind != Kind::response || function == nullptr || function->table == Table::none)
+  if (!record.answers_its_request() || function == nullptr || function->table == Table::none)
     return;
   if (record.range && function->most_read > 0)
     add(function->table, *record.range, read_data(record.bytes), false);
-  if (request_.bytes.empty() || record.request != request_.n) return;
+  if (request_.bytes.empty() || record.request != request_.n ||
+      request_.function() != function->code)
+    return;
   if (const auto written = written_by(request_.bytes))
     add(function->table, written->range, written->data, true);
 }

@@ -59,6 +59,12 @@ struct Record {
   std::uint8_t unit() const { return bytes[0]; }
   std::uint8_t function() const { return bytes[1] & ~exception_bit & 0xFF; }
   std::uint8_t exception() const { return bytes[2]; }
+
+  // Whether it is a proper answer to the request that gave it its range.
+  bool answers_its_request() const {
+    return kind == Kind::response && range && !notes.has(Note::wrong_unit) &&
+           !notes.has(Note::wrong_function) && !notes.has(Note::wrong_content);
+  }
 };
 
 }  // namespace rtuscope

@@ -94,3 +94,10 @@ def test_a_draft_finds_floats_and_shows_them_as_guesses(rtuscope, decode, swappe
     assert [v["value"] for v in values] == pytest.approx([230.1, 49.98])
     assert all(v["guess"] for v in values)
     assert "(a guess)" in decode(made, traffic).stdout
+
+
+def test_a_draft_leaves_out_replies_that_answer_something_else(rtuscope, decode):
+    asked_and_answered = ["0706 0020 0001", "0704 02 0001", "0703 0030 0001", "0704 02 0001"]
+    traffic = poll(bytes(2)) + b"".join(with_crc(bytes.fromhex(frame)) for frame in asked_and_answered)
+    made = rtuscope("devices", "draft", "-", "--unit", 7, "--input-format", "raw", input=traffic)
+    assert made.stdout.count("address =") == 1 and "input_0" in decode(made, traffic).stdout
