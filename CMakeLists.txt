@@ -11,7 +11,6 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 24 CACHE STRING "Sources in a batch")
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
-string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 # GCC clears a struct of 100 bytes with `rep stos`, whose start-up is a tenth of a record's time.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   string(APPEND CMAKE_CXX_FLAGS_RELEASE " -mstringop-strategy=libcall")
@@ -32,6 +31,8 @@ include(cmake/Sanitizers.cmake)
 
 add_subdirectory(dissectors)
 add_subdirectory(sniffer)
+# Only those two work on every record. For the rest, -O3 would only lengthen the build.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 add_subdirectory(conformance)
 add_subdirectory(cli)
 include(cmake/Install.cmake)

@@ -47,7 +47,8 @@ Exit report_diagnosis(const Arguments& arguments, const ReportFiles& files, bool
     // The files and the exit status are still owed.
   }
   output.finish();
-  files.write_html(diagnosis_html(diagnosis, diagnosed_source(arguments)));
+  if (arguments.has("html"))
+    files.write_html(diagnosis_html(diagnosis, diagnosed_source(arguments)));
   return diagnosis.at_fault() ? Exit::fault : Exit::ok;
 }
 

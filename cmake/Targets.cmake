@@ -17,6 +17,8 @@ function(rtuscope_strict target)
     -Wno-missing-field-initializers
     # GCC 12 reports overlapping copies inside std::string that do not exist (GCC bug 105329).
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+    # At -O3 it likewise sees impossible lengths in the comparison of two vectors of bytes.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>
     # In a unity build it takes each source for a header.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     $<$<BOOL:${RTUSCOPE_WERROR}>:-Werror>)

@@ -4,6 +4,8 @@
 // plus one for a run. Keys, numbers and counts are LEB128. A key of 0 ends the list.
 #pragma once
 
+#include <algorithm>
+
 #include "dissectors/modbus/bytes.hpp"
 
 namespace rtuscope {
@@ -39,18 +41,28 @@ inline void append_text_field(Bytes& out, std::uint64_t id, std::string_view tex
   out.insert(out.end(), text.begin(), text.end());
 }
 
-// Takes a number off the front of `bytes`. False if it is cut short or too long.
-[[gnu::always_inline]] inline bool take_leb128(ByteView& bytes, std::uint64_t& value) {
-  value = 0;
+// Takes a number that is known to end within its buffer. False if it is too long.
+[[gnu::always_inline]] inline bool take_ended_leb128(const std::uint8_t*& at,
+                                                     std::uint64_t& value) {
+  std::uint64_t sum = 0;
 #pragma GCC unroll 10
-  for (std::size_t i = 0; i < 10; ++i) {
-    if (i == bytes.size()) return false;
-    value |= static_cast<std::uint64_t>(bytes[i] & 0x7F) << (7 * i);
-    if (bytes[i] >= 0x80) continue;
-    bytes = bytes.subspan(i + 1);
+  for (int shift = 0; shift < 64; shift += 7) {
+    const std::uint64_t byte = *at++;
+    sum |= (byte & 0x7F) << shift;
+    if (byte >= 0x80) continue;
+    value = sum;
     return true;
   }
   return false;
+}
+
+// Takes a number off the front of `bytes`. False if it is cut short or too long.
+inline bool take_leb128(ByteView& bytes, std::uint64_t& value) {
+  const std::uint8_t* at = bytes.data();
+  const bool ends = std::ranges::any_of(bytes, [](std::uint8_t byte) { return byte < 0x80; });
+  if (!ends || !take_ended_leb128(at, value)) return false;
+  bytes = bytes.subspan(at - bytes.data());
+  return true;
 }
 
 // Calls `visit` with each field. False if the list is broken.

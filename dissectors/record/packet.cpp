@@ -1,6 +1,7 @@
 #include "dissectors/record/packet.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "dissectors/modbus/crc.hpp"
 #include "dissectors/record/fields.hpp"
@@ -163,12 +164,16 @@ struct RecordFields {
   // False if the list is broken.
   bool read(ByteView bytes) {
     // We write fields by rising id, and taking those first is twice as fast as the general way.
+    // Where the last byte ends a number, none can run past it.
+    if (!bytes.empty() && bytes.back() < 0x80) {
+      const std::uint8_t* at = bytes.data();
 #pragma GCC unroll 32
-    for (std::size_t id = 1; id < record_field::limit; ++id) {
-      if (bytes.empty() || bytes[0] != 2 * id) continue;
-      bytes = bytes.subspan(1);
-      present[id] = true;
-      if (!take_leb128(bytes, value[id])) return false;
+      for (std::size_t id = 1; id < record_field::limit; ++id) {
+        if (at >= &bytes.back() || *at != 2 * id) continue;
+        present[id] = true;
+        if (!take_ended_leb128(++at, value[id])) return false;
+      }
+      bytes = bytes.subspan(at - bytes.data());
     }
     return for_each_field(bytes, [&](const PacketField& field) {
       if (field.id >= record_field::limit) return;
@@ -255,14 +260,40 @@ void parse_standard_tag(std::uint16_t tag, ByteView value, Packet& packet) {
   packet.side = packet.side == Side::unknown || packet.side == side ? side : Side::unknown;
 }
 
-}  // namespace
-
-void append_packet(Bytes& out, const Record& record, const LineSettings& line,
-                   const std::vector<StoredDevice>* devices) {
+void append_standard_tags(Bytes& out, const Record& record) {
   const std::string_view dissector = record.kind == Kind::noise ? "data" : "mbrtu";
   append_pdu_tag(out, pdu_tag::dissector,
                  [&] { out.insert(out.end(), dissector.begin(), dissector.end()); });
   if (record.intact()) append_port_tags(out, record.is_reply());
+}
+
+using StandardTags = std::array<std::uint8_t, 28>;
+
+StandardTags standard_tags_of(Kind kind) {
+  Bytes tags;
+  append_standard_tags(tags, {.kind = kind});
+  StandardTags fixed{};
+  std::copy_n(tags.begin(), fixed.size(), fixed.begin());
+  return fixed;
+}
+
+// Nearly all our packets start in one of two ways, which need not be parsed each time.
+void take_usual_tags(ByteView& bytes, Packet& packet) {
+  static const StandardTags request = standard_tags_of(Kind::request);
+  static const StandardTags reply = standard_tags_of(Kind::response);
+  if (bytes.size() < request.size()) return;
+  const bool sent = std::memcmp(bytes.data(), request.data(), request.size()) == 0;
+  if (!sent && std::memcmp(bytes.data(), reply.data(), reply.size()) != 0) return;
+  packet.dissector = "mbrtu";
+  packet.side = sent ? Side::sent : Side::received;
+  bytes = bytes.subspan(request.size());
+}
+
+}  // namespace
+
+void append_packet(Bytes& out, const Record& record, const LineSettings& line,
+                   const std::vector<StoredDevice>* devices) {
+  append_standard_tags(out, record);
   append_pdu_tag(out, pdu_tag::record, [&] { append_record_fields(out, record, line); });
   if (devices != nullptr) append_device_tags(out, *devices);
   append_pdu_tag(out, pdu_tag::end, [] {});
@@ -280,6 +311,7 @@ void parse_packet(ByteView bytes, Packet& packet) {
   packet.payload = {};
   packet.side = Side::unknown;
   packet.devices.reset();
+  take_usual_tags(bytes, packet);
   std::optional<ByteView> record_tag;
   Bytes device_fields;
   for (bool ended = false; !ended;) {
