@@ -1,10 +1,12 @@
 """What the benchmarks share: running a command for its time and memory, and judging a figure."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +37,25 @@ def cost(*command: object, runs: int = 1) -> Cost:
                 sys.exit(f"{command} failed: {done.stderr.decode()}")
             costs.append(Cost(seconds, int(peak.read()) / 1024))
     return min(costs, key=lambda one: one.seconds)
+
+
+def in_turns(*commands: Sequence[object], rounds: int = 7) -> list[list[Cost]]:
+    """Each command's cost in each round. They take turns, so that a slow spell hits them all."""
+    table = [[cost(*command) for command in commands] for _ in range(rounds)]
+    return [list(column) for column in zip(*table)]
+
+
+def time_ratio(costs: list[Cost], others: list[Cost]) -> float:
+    """How many times as long one command takes as another, in the median round."""
+    return statistics.median(one.seconds / other.seconds for one, other in zip(costs, others))
+
+
+def median_seconds(costs: list[Cost]) -> float:
+    return statistics.median(one.seconds for one in costs)
+
+
+def peak_megabytes(costs: list[Cost]) -> float:
+    return max(one.megabytes for one in costs)
 
 
 def report(what: str, figure: str, target: str, met: bool) -> None:

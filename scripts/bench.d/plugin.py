@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import PROGRAM, cost, finish, report
+from measure import PROGRAM, finish, in_turns, report, time_ratio
 
 DEVICES = ["1=ipl144", "2=cpl101", "3=ipl50l", "4=95b200", "5=lcc,base=1000"]
 USES: dict[str, list[str]] = {
@@ -50,9 +50,8 @@ def main() -> None:
         if decodes(stock) or not decodes(ours):
             sys.exit("the plugin must load for one user only; remove it from the system's folder")
         for use, words in USES.items():
-            before, after = (cost(*tshark, *words, runs=3).seconds for tshark in (stock, ours))
-            figure = f"{after / before:.2f} x ({after:.2f} / {before:.2f} s)"
-            report(f"tshark with the plugin, {use}", figure, "at most 2 x", after <= 2 * before)
+            ratio = time_ratio(*in_turns([*ours, *words], [*stock, *words], rounds=5))
+            report(f"tshark with the plugin, {use}", f"{ratio:.2f} x", "at most 2 x", ratio <= 2)
     finish()
 
 

@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from measure import PROGRAM, cost, finish, report
+from measure import PROGRAM, finish, in_turns, median_seconds, peak_megabytes, report, time_ratio
 
 DEVICES = "-d 1=ipl144 -d 2=cpl101 -d 3=ipl50l -d 4=95b200 -d 5=lcc,base=1000".split()
 FAULTS = "--fault broadcasts --fault 2=missing-block --fault 3=drop-every=50 --fault 4=crc-errors=5".split()
@@ -26,39 +26,37 @@ def without_devices(path: Path, bare: Path) -> None:
     subprocess.run(["editcap", path, bare, "1-100"], check=True)
 
 
-def beside_tshark(path: Path, faults: list[str]) -> tuple[float, dict[str, float]]:
-    """Returns the bus time of a million frames, and each job's seconds for a frame."""
+def beside_tshark(path: Path, faults: list[str]) -> tuple[float, int]:
+    """Leaves a capture of a million frames, and returns its bus time and its exact count."""
     bare = path.with_stem("bare")
     seconds = 1000 * 1.001e6 / simulate(path, 1000, faults)
     frames = simulate(path, seconds, faults)
     without_devices(path, bare)
-    stock = cost("tshark", "-n", "-r", bare)
-    bus = "with" if faults else "without"
-    print(f"tshark -r on {frames} frames {bus} faults: {stock.seconds:.1f} s, {stock.megabytes:.0f} MB")
-    per_frame = {}
-    for command, mapped, target in JOBS:
+    jobs = ([PROGRAM, command, path if mapped else bare] for command, mapped, _ in JOBS)
+    stock, *ours = in_turns(["tshark", "-n", "-r", bare], *jobs)
+    what = f"tshark -r on {frames} frames {'with' if faults else 'without'} faults"
+    print(f"{what}: {median_seconds(stock):.1f} s, {peak_megabytes(stock):.0f} MB")
+    for (command, mapped, target), costs in zip(JOBS, ours):
         name = command + " with the five maps" * mapped
-        result = cost(PROGRAM, command, path if mapped else bare, runs=5)
-        ratio = stock.seconds / result.seconds
-        figure = f"{ratio:.1f} times, {result.megabytes:.1f} MB"
-        report(name, figure, f"{target} times, 32 MB", ratio >= target and result.megabytes <= 32)
-        per_frame[name] = result.seconds / frames
+        ratio, memory = time_ratio(stock, costs), peak_megabytes(costs)
+        figure = f"{ratio:.1f} times, {median_seconds(costs):.2f} s, {memory:.1f} MB"
+        report(name, figure, f"{target} times, 32 MB", ratio >= target and memory <= 32)
     bare.unlink()
-    return seconds, per_frame
+    return seconds, frames
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "bus.pcapng"
+        path, long = Path(folder) / "bus.pcapng", Path(folder) / "long.pcapng"
         beside_tshark(path, [])
-        seconds, per_frame = beside_tshark(path, FAULTS)
-        frames = simulate(path, 10 * seconds, FAULTS)
+        seconds, frames = beside_tshark(path, FAULTS)
+        times_as_many = simulate(long, 10 * seconds, FAULTS) / frames
         for command in ("decode", "diagnose"):
-            name = f"{command} with the five maps"
-            result = cost(PROGRAM, command, path, runs=2)
-            change = result.seconds / frames / per_frame[name] - 1
-            figure = f"{change:+.0%} a frame, {result.megabytes:.1f} MB"
-            report(f"{name}, ten million", figure, "+20 %, 32 MB", change <= 0.2 and result.megabytes <= 32)
+            large, small = in_turns([PROGRAM, command, long], [PROGRAM, command, path])
+            change, memory = time_ratio(large, small) / times_as_many - 1, peak_megabytes(large)
+            figure = f"{change:+.0%} a frame, {memory:.1f} MB"
+            name = f"{command} with the five maps, ten million"
+            report(name, figure, "+20 %, 32 MB", change <= 0.2 and memory <= 32)
     finish()
 
 
