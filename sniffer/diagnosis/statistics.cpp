@@ -44,13 +44,13 @@ bool repeats_damaged(ByteView damage, ByteView request) {
 
 }  // namespace
 
-Slice& Statistics::Unit::slice(std::size_t index) {
-  if (index >= counts.timeline.size()) counts.timeline.resize(index + 1);
+inline Slice& Statistics::Unit::slice(std::size_t index) {
+  if (index >= counts.timeline.size()) [[unlikely]] counts.timeline.resize(index + 1);
   return counts.timeline[index];
 }
 
-Statistics::Unit& Statistics::unit_at(std::uint8_t number) {
-  if (!units_[number]) units_[number] = std::make_unique<Unit>();
+inline Statistics::Unit& Statistics::unit_at(std::uint8_t number) {
+  if (!units_[number]) [[unlikely]] units_[number] = std::make_unique<Unit>();
   return *units_[number];
 }
 
@@ -170,7 +170,7 @@ void Statistics::add_reply(const Record& reply, const Decoded& decoded) {
   ++(exception ? unit.slice(slice_).exceptions : unit.slice(slice_).replies);
   if (reply.response && !reply.notes.has(Note::second_reply)) unit.response.add(*reply.response);
   unit.polls.add_reply(reply);
-  values_.add(number, decoded, slice_);
+  if (!decoded.values.empty()) values_.add(number, decoded, slice_);
 }
 
 void Statistics::add_damage(const Record& damage) {

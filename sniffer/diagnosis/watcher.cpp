@@ -31,11 +31,9 @@ void Watcher::set_context(const LineSettings& line, std::vector<Assignment> devi
   seen_.devices = std::move(devices);
 }
 
-UnitSymptoms& Watcher::unit(std::uint8_t address) {
-  if (units_[address] == nullptr) {
-    units_[address] = &seen_.units[address];
-    units_[address]->polls.emplace_back();
-  }
+UnitSymptoms& Watcher::add_unit(std::uint8_t address) {
+  units_[address] = &seen_.units[address];
+  units_[address]->polls.emplace_back();
   return *units_[address];
 }
 
@@ -94,7 +92,7 @@ void Watcher::add(const Record& record, const Decoded& decoded) {
   if (!seen_.saw_xon) seen_.saw_xon = std::ranges::count(record.bytes, 0x11) > 0;
   if (!seen_.saw_xoff) seen_.saw_xoff = std::ranges::count(record.bytes, 0x13) > 0;
   if (!record.intact()) return hold_junk(record);
-  settle_junk(&record);
+  if (!junk_.empty()) settle_junk(&record);
   at_start_ = false;
   if (record.kind == Kind::request) add_request(record, decoded);
   if (record.is_reply()) add_reply(record);
@@ -103,6 +101,12 @@ void Watcher::add(const Record& record, const Decoded& decoded) {
     if (record.timing && open_.request.timing)
       open_.echo_delay = record.timing->end - open_.request.timing->end;
   }
+  if (!record.notes.empty()) add_line_notes(record);
+  seen_.frame_bytes += record.bytes.size();
+  before_[seen_.frames++ % 2] = record;
+}
+
+void Watcher::add_line_notes(const Record& record) {
   if (record.notes.has(Note::parity_error) || record.notes.has(Note::framing_error)) {
     note(seen_.line_errors, record);
   }
@@ -112,8 +116,6 @@ void Watcher::add(const Record& record, const Decoded& decoded) {
   if (record.notes.has(Note::frame_gap)) {
     note(record.is_reply() ? unit(record.unit()).frame_gaps : seen_.master_frame_gaps, record);
   }
-  seen_.frame_bytes += record.bytes.size();
-  before_[seen_.frames++ % 2] = record;
 }
 
 // The open request was never answered, as `next` shows.
@@ -157,7 +159,11 @@ void Watcher::add_request(const Record& record, const Decoded& decoded) {
   ++open_.poll->asked;
   if (++asked.requests == 1) note(asked.first_requests, record);
   asked.after_other_unit += open_.after_other_unit ? 1 : 0;
+  if (!record.notes.empty() || restarts_or_silences(record)) add_request_notes(record, decoded);
+}
 
+void Watcher::add_request_notes(const Record& record, const Decoded& decoded) {
+  UnitSymptoms& asked = unit(record.unit());
   const Function* function = find_function(record.function());
   const bool writes = function != nullptr && function->most_written > 0;
   if (!writes && (record.notes.has(Note::unmapped) || record.notes.has(Note::partial_value))) {
@@ -207,7 +213,8 @@ bool Watcher::is_slow_after_echo(const Record& reply) const {
 
 void Watcher::add_reply(const Record& record) {
   ++seen_.replies;
-  if (add_late_reply(record) || record.request == 0 || record.request != open_.request.n) return;
+  if (!record.notes.empty() && add_late_reply(record)) return;
+  if (record.request == 0 || record.request != open_.request.n) return;
   if (record.notes.has(Note::broadcast_answered))
     return note(unit(record.unit()).broadcast_replies, record);
   UnitSymptoms& asked = unit(open_.request.unit());

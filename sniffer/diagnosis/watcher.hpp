@@ -29,12 +29,17 @@ class Watcher {
   };
 
   // watcher.cpp: intact frames.
+  void add_line_notes(const Record& record);
   void add_request(const Record& record, const Decoded& decoded);
+  void add_request_notes(const Record& record, const Decoded& decoded);
   void add_reply(const Record& record);
   bool add_late_reply(const Record& record);
   bool is_slow_after_echo(const Record& reply) const;
   void add_time_out(const Record& next);
-  UnitSymptoms& unit(std::uint8_t address);
+  UnitSymptoms& unit(std::uint8_t address) {
+    return units_[address] != nullptr ? *units_[address] : add_unit(address);
+  }
+  UnitSymptoms& add_unit(std::uint8_t address);
   Poll& poll_of(const Record& request);
   void note(Tally& tally, const Record& record);
 

@@ -23,17 +23,6 @@ ByteView Input::head() {
   return pending_.first(std::min(pending_.size(), head_size));
 }
 
-bool Input::skip(std::uint64_t count) {
-  while (count > 0) {
-    const std::size_t step = std::min<std::uint64_t>(count, peek().size());
-    if (step == 0) return false;
-    pending_ = pending_.subspan(step);
-    position_ += step;
-    count -= step;
-  }
-  return true;
-}
-
 bool Input::read_more(std::size_t capacity) {
   if (!file_) return false;
   const std::size_t kept = pending_.size();

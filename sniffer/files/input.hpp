@@ -42,9 +42,22 @@ class Input {
   }
 
   // Consumes `count` bytes. False if the input ends first.
-  bool skip(std::uint64_t count);
+  bool skip(std::uint64_t count) {
+    while (count > pending_.size()) {
+      count -= pending_.size();
+      consume(pending_.size());
+      if (!read_more(1)) return false;
+    }
+    consume(count);
+    return true;
+  }
 
  private:
+  void consume(std::size_t count) {
+    pending_ = pending_.subspan(count);
+    position_ += count;
+  }
+
   bool read_more(std::size_t capacity);
 
   std::optional<InputFile> file_;  // Empty for memory, and after the end.
