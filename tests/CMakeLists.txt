@@ -16,9 +16,9 @@ add_test(NAME unit_tests COMMAND unit_tests)
 # The unit tests that start threads, alone, for the thread sanitizer's build.
 if(RTUSCOPE_SANITIZE STREQUAL thread)
   rtuscope_sources(sources sniffer/line)
-  add_executable(line_tests ${sources})
-  target_link_libraries(line_tests PRIVATE sniffer GTest::gmock_main)
-  target_compile_options(line_tests PRIVATE -O0)
+  add_executable(thread_tests ${sources} sniffer/files/read_ahead_test.cpp)
+  target_link_libraries(thread_tests PRIVATE sniffer GTest::gmock_main)
+  target_compile_options(thread_tests PRIVATE -O0)
 endif()
 
 # The programs behind scripts/bench.

@@ -45,12 +45,14 @@ bool repeats_damaged(ByteView damage, ByteView request) {
 }  // namespace
 
 inline Slice& Statistics::Unit::slice(std::size_t index) {
-  if (index >= counts.timeline.size()) [[unlikely]] counts.timeline.resize(index + 1);
+  if (index >= counts.timeline.size()) [[unlikely]]
+    counts.timeline.resize(index + 1);
   return counts.timeline[index];
 }
 
 inline Statistics::Unit& Statistics::unit_at(std::uint8_t number) {
-  if (!units_[number]) [[unlikely]] units_[number] = std::make_unique<Unit>();
+  if (!units_[number]) [[unlikely]]
+    units_[number] = std::make_unique<Unit>();
   return *units_[number];
 }
 

@@ -1,6 +1,7 @@
 // A stream of bytes from a file, standard input or memory, that can be looked at before it is read.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <optional>
 
@@ -9,8 +10,8 @@
 namespace rtuscope {
 
 // A view lasts until the next call of head(), peek() or skip(). Skipping no more than has been
-// peeked keeps it.
-class Input {
+// peeked keeps it. It has cache lines of its own, for a thread that reads ahead.
+class alignas(64) Input {
  public:
   static constexpr std::size_t head_size = 256 * 1024;
 
@@ -25,8 +26,8 @@ class Input {
   // Empty for standard input and for memory.
   const std::string& path() const { return path_; }
 
-  // How many bytes have been skipped.
-  std::uint64_t position() const { return position_; }
+  // How many bytes have been skipped. Any thread may ask.
+  std::uint64_t position() const { return position_.load(std::memory_order_relaxed); }
 
   // `hook` is called just before waiting for a pipe, which is the time to flush the output.
   void before_blocking(std::function<void()> hook) { before_blocking_ = std::move(hook); }
@@ -55,7 +56,7 @@ class Input {
  private:
   void consume(std::size_t count) {
     pending_ = pending_.subspan(count);
-    position_ += count;
+    position_.store(position() + count, std::memory_order_relaxed);
   }
 
   bool read_more(std::size_t capacity);
@@ -65,7 +66,7 @@ class Input {
   std::string path_;
   Bytes buffer_;
   ByteView pending_;
-  std::uint64_t position_ = 0;
+  std::atomic<std::uint64_t> position_ = 0;
   bool waited_for_head_ = false;
   std::function<void()> before_blocking_;
 };

@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <memory>
+#include <thread>
 
+#include "sniffer/files/read_ahead.hpp"
 #include "sniffer/line/port.hpp"
 #include "sniffer/session/survey.hpp"
 
@@ -35,9 +38,12 @@ class Replay : public CaptureSink {
   // `source` is what makes an Input: a path, or bytes.
   template <typename Source>
   void read(const Source& source) {
-    Input& input = input_.emplace(source);
+    input_ = std::make_unique<Input>(source);
+    Input& input = *input_;
     file_has_record_ = file_has_time_ = false;
-    input.before_blocking([this] { observer_.on_pause(); });
+    std::error_code error;
+    const bool may_pause = !std::filesystem::is_regular_file(input.path(), error);
+    if (may_pause) input.before_blocking([this] { observer_.on_pause(); });
     if (interpreter_.pipeline() == nullptr) {
       const PipelineOptions options = survey(input.head(), reading_, bus_);
       if (options.line != interpreter_.line()) {
@@ -46,7 +52,11 @@ class Replay : public CaptureSink {
       }
       interpreter_.start_framing(options);
     }
-    read_capture(input, reading_, *this);
+    if (may_pause || std::thread::hardware_concurrency() < 2) {
+      read_capture(input, reading_, *this);
+    } else {
+      read_capture_ahead(input, reading_, *this);
+    }
     bytes_before_ += input.position();
   }
 
@@ -119,7 +129,7 @@ class Replay : public CaptureSink {
   std::optional<Pairer> pairer_;
   const ProgressHook& progress_;
   std::optional<std::uint64_t> size_;
-  std::optional<Input> input_;
+  std::unique_ptr<Input> input_;
   std::uint64_t bytes_before_ = 0;
   std::size_t unreported_ = 0;
   bool file_has_record_ = false;
