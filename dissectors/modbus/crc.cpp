@@ -36,6 +36,23 @@ std::uint16_t crc_of(ByteView bytes) {
   return crc;
 }
 
+std::size_t crc_until_zero(std::uint16_t& crc, ByteView bytes) {
+  unsigned running = crc;
+  std::size_t taken = 0;
+  // Two bytes a step, while neither ends it. A step gives 0 only if it adds the CRC to itself.
+  for (; taken + 2 <= bytes.size() && running != bytes[taken]; taken += 2) {
+    const unsigned sum = running ^ (bytes[taken] | bytes[taken + 1] << 8);
+    if (sum == 0) break;
+    running = crc_slices[1][sum & 0xFF] ^ crc_slices[0][sum >> 8];
+  }
+  crc = static_cast<std::uint16_t>(running);
+  while (taken < bytes.size()) {
+    crc = crc_step(crc, bytes[taken++]);
+    if (crc == 0) break;
+  }
+  return taken;
+}
+
 Bytes with_crc(Bytes bytes) {
   const std::uint16_t crc = crc_of(bytes);
   bytes.push_back(static_cast<std::uint8_t>(crc));

@@ -25,6 +25,9 @@ constexpr std::uint16_t crc_step(std::uint16_t crc, std::uint8_t byte) {
 
 std::uint16_t crc_of(ByteView bytes);
 
+// Steps `crc` through `bytes` until it is 0, as it is after a frame. Returns how many it took.
+std::size_t crc_until_zero(std::uint16_t& crc, ByteView bytes);
+
 // Whether `frame` is long enough to be one and ends in its own CRC.
 inline bool crc_ok(ByteView frame) {
   return frame.size() >= 4 && crc_of(frame) == 0;

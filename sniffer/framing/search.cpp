@@ -237,8 +237,8 @@ bool Search::expand_vendor(const Node& node, State state) {
 
   const bool is_request = !node.awaited.answered_by(bytes);
   std::uint16_t crc = crc_start;
-  for (std::size_t length = 1; length <= limit && length <= bytes.size(); ++length) {
-    crc = crc_step(crc, bytes[length - 1]);
+  for (std::size_t length = 0; length < std::min(limit, bytes.size());) {
+    length += crc_until_zero(crc, bytes.first(std::min(limit, bytes.size())).subspan(length));
     if (crc != 0 || length < shortest_frame) continue;
     const ByteView frame = bytes.first(length);
     if ((frame[1] & exception_bit) != 0 && length < exception_length) continue;
