@@ -29,10 +29,15 @@ find_package(fmt REQUIRED)
 include(cmake/Targets.cmake)
 include(cmake/Sanitizers.cmake)
 
+string(REPLACE "-O3" "-O2" lighter_flags "${CMAKE_CXX_FLAGS_RELEASE}")
+# In a batch of sources GCC uses up its allowance for inlining, and then calls even starts_with().
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  string(APPEND CMAKE_CXX_FLAGS_RELEASE " --param=inline-unit-growth=200")
+endif()
 add_subdirectory(dissectors)
 add_subdirectory(sniffer)
-# Only those two work on every record. For the rest, -O3 would only lengthen the build.
-string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+# Only those two work on every record. For the rest, those flags would only lengthen the build.
+set(CMAKE_CXX_FLAGS_RELEASE "${lighter_flags}")
 add_subdirectory(conformance)
 add_subdirectory(cli)
 include(cmake/Install.cmake)

@@ -73,6 +73,7 @@ class LabelReader {
     };
     for (std::size_t at = 0; at < text.size();) {
       const std::size_t begin = at++;
+      if (text[begin] == ' ') continue;
       if (text.substr(begin).starts_with("→") || text.substr(begin).starts_with("←")) {
         add_arrow(text[begin + 2] == "→"[2]);
         at += 2;

@@ -183,7 +183,7 @@ std::optional<Stamp> StampReader::take(std::string& line) {
     cursor.at = at;
     auto stamp = starts && mark == ':' ? time_of_day(cursor) : std::nullopt;
     // Three bytes with colons look like a time, but end the line after an arrow or its real stamp.
-    const bool last = line.find_first_not_of(' ', cursor.at) == std::string::npos;
+    const bool last = stamp && line.find_first_not_of(' ', cursor.at) == std::string::npos;
     const bool after_arrow = at >= 2 && (line[at - 2] == '<' || line[at - 2] == '>');
     if (!stamp || (last && stamp->resolution == 1s && (first || after_arrow))) {
       at += width - 1;
