@@ -172,7 +172,7 @@ void Statistics::add_reply(const Record& reply, const Decoded& decoded) {
   ++(exception ? unit.slice(slice_).exceptions : unit.slice(slice_).replies);
   if (reply.response && !reply.notes.has(Note::second_reply)) unit.response.add(*reply.response);
   unit.polls.add_reply(reply);
-  if (!decoded.values.empty()) values_.add(number, decoded, slice_);
+  values_.add(number, decoded, slice_);
 }
 
 void Statistics::add_damage(const Record& damage) {

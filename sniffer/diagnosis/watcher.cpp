@@ -92,7 +92,7 @@ void Watcher::add(const Record& record, const Decoded& decoded) {
   if (!seen_.saw_xon) seen_.saw_xon = std::ranges::count(record.bytes, 0x11) > 0;
   if (!seen_.saw_xoff) seen_.saw_xoff = std::ranges::count(record.bytes, 0x13) > 0;
   if (!record.intact()) return hold_junk(record);
-  if (!junk_.empty()) settle_junk(&record);
+  settle_junk(&record);
   at_start_ = false;
   if (record.kind == Kind::request) add_request(record, decoded);
   if (record.is_reply()) add_reply(record);
